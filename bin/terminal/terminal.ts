@@ -1,0 +1,152 @@
+import { irqVector } from '../../bios/exceptions.js';
+import { Control } from '../../bios/video/display.js';
+import { Irq } from '../../core/devices/pic.js';
+import type { Sink } from '../../dos/console/output.js';
+import { characterKey, type Key, Modifier } from '../../dos/input/keys.js';
+import type { ColourCode } from '../../dos/session/screen.js';
+import type { Session } from '../../dos/session/session.js';
+import type { DisplayMode } from '../arguments.js';
+import { isTerminal, STDIN, STDOUT, writeNow } from '../host-streams.js';
+import { Interruption } from '../signals.js';
+import { colourCodeFor } from './colours.js';
+import { FullScreen } from './full-screen.js';
+import type { InputEvent } from './input-decoder.js';
+import { isSameKey, MENU_KEY, Menu } from './menu.js';
+import { teletypeText } from './stream-console.js';
+import { TerminalInput } from './terminal-input.js';
+
+const CTRL_C = characterKey('c', Modifier.Ctrl);
+/** A program that is still running after this many guest microseconds gets the keyboard, whether it asks or not. */
+const KEYBOARD_DELAY = 100_000;
+
+/** The user's terminal: a scrolling stream until the program addresses the screen, the keyboard, and the menu. */
+export class Terminal {
+  onDebug: () => void = () => {};
+  private session!: Session;
+  private readonly hasScreen = isTerminal(STDOUT);
+  private readonly input: TerminalInput | undefined;
+  private fullScreen: FullScreen | undefined;
+  /** Whether the program's output is shown by drawing its screen. */
+  private isAddressed = false;
+  /** Whether the terminal has been given back for a while, to the shell or the debugger. */
+  private isLent = false;
+  private menu: { menu: Menu; resume: () => void } | undefined;
+  private colours: ColourCode | undefined;
+
+  constructor(private readonly display: DisplayMode) {
+    const hangUp = (): void => this.session.stop(new Interruption('SIGHUP'));
+    this.input = isTerminal(STDIN) ? new TerminalInput((event) => this.receive(event), hangUp) : undefined;
+    if (process.platform !== 'win32') process.on('SIGTSTP', () => this.suspend());
+    process.on('exit', () => this.close());
+  }
+
+  /** Undefined if that stream is not a terminal. */
+  sink(descriptor: number): Sink | undefined {
+    if (!isTerminal(descriptor)) return undefined;
+    const colours = (): ColourCode => {
+      this.colours ??= colourCodeFor(this.session.screen.frame.palette);
+      return this.colours;
+    };
+    return {
+      isTerminal: true,
+      write: (bytes, attribute): undefined => {
+        if (!this.isAddressed) writeNow(descriptor, teletypeText(bytes, attribute, this.session.dos.codepage, colours));
+        else if (bytes.includes(Control.Bell)) writeNow(descriptor, '\x07');
+      },
+    };
+  }
+
+  attach(session: Session): void {
+    this.session = session;
+    this.isAddressed = this.display === 'screen';
+    session.afterTurn.add(() => this.update());
+    if (!this.hasScreen || this.display !== 'auto') return;
+    session.pc.video.whenAddressed(() => {
+      session.dos.output.flush();
+      this.isAddressed = true;
+    });
+  }
+
+  /** Restores the terminal until the function that is returned is called. */
+  lend(): () => void {
+    this.isLent = true;
+    this.restore(false);
+    return () => {
+      this.isLent = false;
+      this.update();
+    };
+  }
+
+  close(): void {
+    if (this.isAddressed && !this.isLent) this.fullScreen ??= new FullScreen(this.session, false);
+    this.isLent = true;
+    this.restore(this.isAddressed);
+  }
+
+  private restore(keepsScreen: boolean): void {
+    this.fullScreen?.close(keepsScreen);
+    this.fullScreen = undefined;
+    this.input?.close();
+  }
+
+  private update(): void {
+    const { pc, dos, typist } = this.session;
+    if (this.isLent || this.session.isFinishing) return;
+    const showsScreen = this.isAddressed || (this.menu !== undefined && this.hasScreen);
+    const asked = pc.idle.keyboardPolls > 0 || dos.services.isHooked(irqVector(Irq.Keyboard));
+    if (showsScreen || asked || (this.hasScreen && pc.clock.now() > KEYBOARD_DELAY))
+      this.input?.open(showsScreen || typist.readiness.isBlocked);
+    if (showsScreen) {
+      this.fullScreen ??= new FullScreen(this.session, this.input !== undefined);
+      this.fullScreen.overlay = this.menu?.menu.overlay ?? {};
+      this.fullScreen.update();
+    } else if (this.fullScreen) this.restore(false);
+  }
+
+  private receive(event: InputEvent): void {
+    const { typist, dos } = this.session;
+    if ('pointer' in event) {
+      const { top = 0, left = 0 } = this.fullScreen?.origin ?? {};
+      const { row, column, buttons } = event.pointer;
+      dos.bios.mouse.report({ row: row + top, column: column + left, buttons });
+    } else if (event.action === 'up') typist.addLive(event);
+    else if (this.menu) this.useMenu(this.menu, event.key);
+    else if (isSameKey(event.key, MENU_KEY) && this.hasScreen) this.openMenu();
+    else if (isSameKey(event.key, CTRL_C) && this.ignoresCtrlC)
+      this.session.stop(new Interruption('SIGINT', 'stopped by a second Ctrl-C'));
+    else if (event.key.character === undefined || dos.codepage.canEncode(event.key.character)) typist.addLive(event);
+    else typist.addLive({ key: characterKey('?'), action: 'tap' });
+    this.session.nudge();
+  }
+
+  /** Whether an earlier Ctrl-C is lying unread. */
+  private get ignoresCtrlC(): boolean {
+    return this.session.dos.bios.keys.some((key) => (key & 0xff) === Control.CtrlC);
+  }
+
+  private openMenu(): void {
+    const menu = new Menu(this.session, { suspend: () => this.suspend(), debug: () => this.onDebug() });
+    this.menu = { menu, resume: this.session.pause() };
+    this.update();
+  }
+
+  private useMenu({ menu, resume }: NonNullable<Terminal['menu']>, key: Key): void {
+    const action = menu.press(key);
+    if (action) {
+      this.menu = undefined;
+      resume();
+      action();
+    }
+    this.update();
+  }
+
+  /** The process stops inside `kill`, and goes on from there when the shell resumes it. */
+  private suspend(): void {
+    const resume = this.session.pause();
+    const takeBack = this.isLent ? undefined : this.lend();
+    this.session.flush();
+    process.kill(process.pid, 'SIGSTOP');
+    takeBack?.();
+    resume();
+  }
+}

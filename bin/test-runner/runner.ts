@@ -1,0 +1,3 @@
+export async function runTests(_r: unknown): Promise<number> {
+  return 1;
+}

@@ -1,0 +1,107 @@
+/** INT 33h, as Microsoft's driver 6.26 answers it. */
+import { Irq } from '../../core/devices/pic.js';
+import { Poll } from '../../core/idle.js';
+import { farPointer, linear } from '../../core/memory.js';
+import type { Bios } from '../bios.js';
+import { endInterrupt, irqVector } from '../exceptions.js';
+import type { Routine, ServiceTable } from '../services.js';
+import { MouseState } from './mouse.js';
+
+const MAX_SAVED_STATES = 64;
+
+const signed = (value: number): number => (value << 16) >> 16;
+
+function reset({ regs, mouse, display }: Bios): void {
+  mouse.state = new MouseState(display.rows);
+  regs.load({ ax: 0xffff, bx: 2 });
+}
+
+function readLog({ regs, mouse: { state }, pc }: Bios, released: number): void {
+  const log = state.logs[2 * Math.min(regs.bx, 2) + released];
+  regs.load({ ax: state.buttons, bx: log.count, cx: log.x, dx: log.y });
+  log.count = 0;
+  pc.idle.poll(Poll.Other);
+}
+
+function setRange({ regs, mouse: { state } }: Bios, axis: 'xRange' | 'yRange'): void {
+  state[axis] = [signed(regs.cx), signed(regs.dx)].sort((a, b) => a - b);
+  state.moveTo(state.x, state.y);
+}
+
+function setHandler({ regs, mouse: { state } }: Bios): void {
+  state.eventMask = regs.cx;
+  state.handler = farPointer(regs.es, regs.dx);
+}
+
+/** For what concerns only the look and feel of a pointer that the host draws and moves. */
+function leaveToHost(): void {}
+
+const mouseServices: ServiceTable<Bios> = {
+  0: reset,
+  1: function show({ mouse: { state } }): void {
+    state.hidden = Math.max(0, state.hidden - 1);
+  },
+  2: function hide({ mouse: { state } }): void {
+    state.hidden++;
+  },
+  3: function getPosition({ regs, mouse: { state }, pc }): void {
+    regs.load({ bx: state.buttons, cx: state.x & ~7, dx: state.y & ~7 });
+    pc.idle.poll(Poll.Other);
+  },
+  4: ({ regs, mouse }) => mouse.state.moveTo(signed(regs.cx), signed(regs.dx)),
+  5: (bios) => readLog(bios, 0),
+  6: (bios) => readLog(bios, 1),
+  7: (bios) => setRange(bios, 'xRange'),
+  8: (bios) => setRange(bios, 'yRange'),
+  9: leaveToHost,
+  10: leaveToHost,
+  11: function getMotion({ regs, mouse: { state }, pc }): void {
+    regs.load({ cx: state.mickeysX, dx: state.mickeysY });
+    state.mickeysX = state.mickeysY = 0;
+    pc.idle.poll(Poll.Other);
+  },
+  12: setHandler,
+  15: leaveToHost,
+  16: leaveToHost,
+  19: leaveToHost,
+  20: function swapHandler(bios): void {
+    const { eventMask, handler } = bios.mouse.state;
+    setHandler(bios);
+    bios.regs.load({ cx: eventMask, es: handler >>> 16, dx: handler });
+  },
+  21: ({ regs }) => regs.load({ bx: 16 }),
+  22: function saveState({ regs, mouse }): void {
+    if (mouse.saved.size >= MAX_SAVED_STATES) mouse.saved.clear();
+    mouse.saved.set(linear(regs.es, regs.dx), Object.assign(new MouseState(0), structuredClone(mouse.state)));
+  },
+  23: function restoreState({ regs, mouse }): void {
+    Object.assign(mouse.state, structuredClone(mouse.saved.get(linear(regs.es, regs.dx))));
+  },
+  26: function setSensitivity({ regs, mouse }): void {
+    mouse.state.sensitivity = [regs.bx, regs.cx, regs.dx];
+  },
+  27: function getSensitivity({ regs, mouse }): void {
+    [regs.bx, regs.cx, regs.dx] = mouse.state.sensitivity;
+  },
+  28: leaveToHost,
+  29: function setPage({ regs, mouse }): void {
+    mouse.state.page = regs.bx;
+  },
+  30: ({ regs, mouse }) => regs.load({ bx: mouse.state.page }),
+  33: reset,
+  35: ({ regs }) => regs.load({ bx: 0 }),
+  36: ({ regs }) => regs.load({ bx: 0x0626, cx: 0x0400 }),
+  38: ({ regs, display }) => regs.load({ bx: 0, cx: 639, dx: 8 * display.rows - 1 }),
+};
+
+export function installMouseServices(bios: Bios): void {
+  const { services, mouse, regs } = bios;
+  services.serve(0x33, () => {
+    mouse.inUse = true;
+    return services.dispatch(mouseServices, regs.ax, bios);
+  });
+  services.handle(irqVector(Irq.Mouse), function* (): Routine {
+    yield* mouse.serveInterrupt();
+    endInterrupt(bios, Irq.Mouse);
+  });
+}

@@ -1,0 +1,72 @@
+/** INT 05h, 11h to 14h and 17h: the equipment list, the printer, and the disks and serial ports that are not there. */
+import { Vector } from '../core/cpu/faults.js';
+import { farToLinear } from '../core/memory.js';
+import type { Bios } from './bios.js';
+import { stopIfFault } from './exceptions.js';
+
+const enum DiskStatus {
+  Ok = 0x00,
+  BadCommand = 0x01,
+  NotReady = 0x80,
+}
+
+const SERIAL_TIMEOUT = 0x80;
+const PRINTER_READY = 0x90;
+const PRINTER_TIMEOUT = 0x01;
+const BOUND_OPCODE = 0x62;
+
+function diskService({ regs, data, cpu }: Bios): void {
+  const GET_STATUS = 0x01;
+  const GET_PARAMETERS = 0x08;
+  const GET_TYPE = 0x15;
+  const isFloppy = regs.dl < 0x80;
+  let status = isFloppy ? DiskStatus.NotReady : DiskStatus.BadCommand;
+  if (regs.ah === GET_STATUS) status = data.diskStatus;
+  else if (regs.ah === GET_TYPE) status = DiskStatus.Ok;
+  else if (regs.ah === GET_PARAMETERS) {
+    regs.bx = regs.cx = regs.dx = 0;
+    if (isFloppy) status = DiskStatus.Ok;
+  }
+  regs.ax = status << 8;
+  data.diskStatus = status;
+  cpu.flags.carry = status === DiskStatus.Ok ? 0 : 1;
+}
+
+function printerService({ regs, print, pc }: Bios): void {
+  if (regs.ah === 0 && regs.dx === 0) {
+    print(Uint8Array.of(regs.al));
+    pc.idle.noteWork();
+  }
+  regs.ah = regs.dx === 0 ? PRINTER_READY : PRINTER_TIMEOUT;
+}
+
+function printScreen(bios: Bios): void {
+  const { memory, services, display, data } = bios;
+  if (memory.read8(farToLinear(services.returnAddress)) === BOUND_OPCODE) {
+    stopIfFault(bios, Vector.Bound, 'an index is out of bounds', 'try --cpu 8086');
+  }
+  const bytes = [13, 10];
+  for (let row = 0; row < display.rows; row++) {
+    for (let column = 0; column < display.columns; column++)
+      bytes.push(display.readCell(data.page, row, column) & 0xff || 32);
+    bytes.push(13, 10);
+  }
+  bios.print(Uint8Array.from(bytes));
+  data.printScreenStatus = 0;
+}
+
+export function installPeripheralServices(bios: Bios): void {
+  const { services, regs, data } = bios;
+  services.serve(0x05, () => printScreen(bios), 0xff54);
+  services.serve(0x11, () => {
+    regs.ax = data.equipment;
+  });
+  services.serve(0x12, () => {
+    regs.ax = data.memoryKilobytes;
+  });
+  services.serve(0x13, () => diskService(bios));
+  services.serve(0x14, () => {
+    regs.ax = SERIAL_TIMEOUT << 8;
+  });
+  services.serve(0x17, () => printerService(bios));
+}

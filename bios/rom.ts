@@ -1,0 +1,41 @@
+import { farPointer, linear, type Memory } from '../core/memory.js';
+
+export const ROM_SEGMENT = 0xf000;
+
+/** The few instructions from which the ROM's stubs are put together. */
+export const Code = {
+  service: [0xfe, 0xf8],
+  iret: [0xcf],
+  retf: [0xcb],
+  sti: [0xfb],
+  hlt: [0xf4],
+  int: (vector: number): number[] => [0xcd, vector],
+  jumpFar: (pointer: number): number[] => [0xea, ...littleEndian(pointer, 4)],
+  callFar: (pointer: number): number[] => [0x9a, ...littleEndian(pointer, 4)],
+} as const;
+
+export function littleEndian(value: number, size: number): number[] {
+  return Array.from({ length: size }, (_, i) => (value >>> (8 * i)) & 0xff);
+}
+
+export function ascii(text: string): number[] {
+  return Array.from(text, (character) => character.charCodeAt(0));
+}
+
+/** The 64 KB at F000:0000, which the guest cannot write to. */
+export class Rom {
+  /** Below E000h nothing has a customary place. */
+  private free = 0xc000;
+
+  constructor(private readonly memory: Memory) {
+    memory.protect(linear(ROM_SEGMENT), 0x10000);
+  }
+
+  /** Burns bytes at a given offset, or else at the next free one. Returns a far pointer to them. */
+  add(bytes: ArrayLike<number>, offset?: number): number {
+    const at = offset ?? this.free;
+    if (offset === undefined) this.free += bytes.length;
+    this.memory.bytes.set(bytes, linear(ROM_SEGMENT, at));
+    return farPointer(ROM_SEGMENT, at);
+  }
+}

@@ -1,0 +1,100 @@
+import { FPU_ROWS } from '../fpu/opcodes.js';
+import { INTEGER_ROWS } from './opcodes.js';
+import { type Operation, TRAITS, type Traits } from './operations.js';
+
+export interface Timing {
+  readonly first: number;
+  readonly second: number;
+  readonly perBit: number;
+}
+
+/** A row of the opcode table, parsed. */
+export class Opcode {
+  /** The opcode byte, plus TWO_BYTE after 0Fh. */
+  readonly code: number;
+  /** How many consecutive opcodes the row covers. */
+  readonly span: number = 1;
+  /** The bits of the ModRM byte that belong to the opcode, and their value. */
+  readonly modrmMask: number = 0;
+  readonly modrmValue: number = 0;
+  readonly hasModrm: boolean;
+  readonly memoryOnly: boolean;
+  readonly isAlias: boolean;
+  readonly isString: boolean;
+  readonly operands: readonly string[];
+  readonly traits: Traits;
+  /** By column of the table; missing where the model lacks the instruction. */
+  readonly timings: readonly (Timing | undefined)[];
+
+  constructor(
+    encoding: string,
+    readonly operation: Operation,
+    operands: string,
+    clocks: string,
+    readonly mnemonic: string = TRAITS[operation].mnemonic ?? operation,
+  ) {
+    const [, , second, reg, plus] = /^(?:0F )?(\w+)(?: (\w+))?(?:\/(\d))?(?:\+(\w))?/.exec(encoding) ?? [];
+    this.code = codeOf(encoding);
+    if (second !== undefined) {
+      this.modrmMask = plus ? 0xf8 : 0xff;
+      this.modrmValue = Number.parseInt(second, 16);
+    } else if (reg !== undefined) {
+      this.modrmMask = 0x38;
+      this.modrmValue = Number(reg) << 3;
+    } else this.span = spanOf(encoding);
+    this.operands = operands === '' ? [] : operands.split(',');
+    this.hasModrm = this.modrmMask !== 0 || /[EMR][a-z]/.test(operands);
+    this.memoryOnly = operands.includes('M');
+    this.isAlias = encoding.endsWith('*');
+    this.isString = /[XY][bv]/.test(operands);
+    this.traits = TRAITS[operation];
+    this.timings = clocks.split(' ').map(parseTiming);
+  }
+
+  matches(modrm: number): boolean {
+    return (modrm & this.modrmMask) === this.modrmValue && !(this.memoryOnly && modrm >= 0xc0);
+  }
+}
+
+export const TWO_BYTE = 0x100;
+
+function codeOf(encoding: string): number {
+  return encoding.startsWith('0F ') ? TWO_BYTE + Number.parseInt(encoding.slice(3), 16) : Number.parseInt(encoding, 16);
+}
+
+function spanOf(encoding: string): number {
+  if (encoding.includes('+c')) return 16;
+  return encoding[2] === '+' ? 8 : 1;
+}
+
+function parseTiming(text: string): Timing | undefined {
+  if (text === '-') return undefined;
+  const [pair, perBit = 0] = text.split('+');
+  const [first, second = first] = pair.split('/');
+  return { first: Number(first), second: Number(second), perBit: Number(perBit) };
+}
+
+export const INVALID = new Opcode('0', 'invalid', '', '2 2 2 2', '(bad)');
+/** A coprocessor instruction that no coprocessor is there to recognise. The processor still decodes its address. */
+export const IGNORED_ESCAPE = new Opcode('D8*', 'esc', 'En', '2/8 6/6 9/14 9/14');
+
+type Source = Readonly<ConstructorParameters<typeof Opcode>>;
+
+const SOURCES: Source[][] = Array.from({ length: 2 * TWO_BYTE }, () => []);
+
+function addSource(source: Source): void {
+  const code = codeOf(source[0]);
+  for (let i = spanOf(source[0]) - 1; i >= 0; i--) SOURCES[code + i].push(source);
+}
+
+for (const row of INTEGER_ROWS) addSource(row);
+for (const row of FPU_ROWS) addSource([row[0], 'esc', row[2], row[3], row[1]]);
+
+/** The rows that may apply to an opcode, in the table's order. Parsing them all at once would slow every start. */
+export function parseOpcodes(code: number): Opcode[] {
+  return SOURCES[code].map((source) => new Opcode(...source));
+}
+
+export function allOpcodes(): Opcode[] {
+  return SOURCES.flatMap((_, code) => parseOpcodes(code).filter((opcode) => opcode.code === code));
+}

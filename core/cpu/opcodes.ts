@@ -1,0 +1,272 @@
+/**
+ * The opcode table, which the decoder, translator, disassembler and assembler all read. operations.ts adds the flags
+ * that each operation reads and writes, and ../fpu/opcodes.ts the coprocessor's rows.
+ *
+ * Encoding: hex bytes. `/n` is the ModRM reg field; `+r` adds a register and `+c` a condition. The first row that
+ * matches wins. `*` marks an alias, which the assembler never produces.
+ *
+ * Operands are Intel's codes: a letter for the place and one for the size.
+ *   E ModRM register or memory   M memory only   R register only   G ModRM reg   Z register in the opcode
+ *   I immediate   J relative target   A far target   O direct address   X DS:SI   Y ES:DI
+ *   S segment, C control, D debug and T test register
+ *   b byte   w word   d doubleword   v word or doubleword   s byte, sign-extended   p far pointer
+ *   a pair of bounds   t table register   m word in memory, else as v   n no size
+ *
+ * Clocks: for the 8086, 80186, 80286 and 80386, or `-` where the model lacks the instruction. `a/b` is register or
+ * memory operand; not taken or taken; and for strings, alone or for each round of a REP. `+n` is for each bit
+ * shifted. A manual's range is given by its middle, and its "+m" (the next instruction's length) as 2. The decoder
+ * adds the 8086's address calculation and the 8088's bus cycles.
+ */
+import type { Operation } from './operations.js';
+
+export type Row = readonly [encoding: string, operation: Operation, operands: string, clocks: string];
+
+const hex = (byte: number): string => byte.toString(16);
+
+function arithmetic(operation: Operation, n: number): Row[] {
+  const compares = operation === 'cmp';
+  const toMemory = compares ? '3/9 3/10 2/7 2/5' : '3/16 3/10 2/7 2/7';
+  const immediate = compares ? '4/10 3/10 3/6 2/5' : '4/17 4/16 3/7 2/7';
+  return [
+    [hex(8 * n), operation, 'Eb,Gb', toMemory],
+    [hex(8 * n + 1), operation, 'Ev,Gv', toMemory],
+    [hex(8 * n + 2), operation, 'Gb,Eb', compares ? '3/9 3/10 2/6 2/6' : '3/9 3/10 2/7 2/6'],
+    [hex(8 * n + 3), operation, 'Gv,Ev', compares ? '3/9 3/10 2/6 2/6' : '3/9 3/10 2/7 2/6'],
+    [hex(8 * n + 4), operation, 'AL,Ib', '4 3 3 2'],
+    [hex(8 * n + 5), operation, 'eAX,Iv', '4 4 3 2'],
+    [`80/${n}`, operation, 'Eb,Ib', immediate],
+    [`81/${n}`, operation, 'Ev,Iv', immediate],
+    [`82/${n}*`, operation, 'Eb,Ib', immediate],
+    [`83/${n}`, operation, 'Ev,Is', immediate],
+  ];
+}
+
+function shift(operation: Operation, n: number): Row[] {
+  const on386 = operation === 'rcl' || operation === 'rcr' ? '9/10' : '3/7';
+  // In slot 6 the 8086 has SETMO, and later models a second SHL.
+  const alias = n === 6 ? '*' : '';
+  const early = (clocks: string): string => (alias ? '-' : clocks);
+  const once = `${early('2/15')} 2/15 2/7 ${on386}`;
+  const counted = `5/17+1 5/8+1 ${on386}`;
+  return [
+    [`D0/${n}${alias}`, operation, 'Eb,1', once],
+    [`D1/${n}${alias}`, operation, 'Ev,1', once],
+    [`D2/${n}${alias}`, operation, 'Eb,CL', `${early('8/20+4')} ${counted}`],
+    [`D3/${n}${alias}`, operation, 'Ev,CL', `${early('8/20+4')} ${counted}`],
+    [`C0/${n}${alias}`, operation, 'Eb,Ib', `- ${counted}`],
+    [`C1/${n}${alias}`, operation, 'Ev,Ib', `- ${counted}`],
+  ];
+}
+
+/** The 8086 ignores some opcode bits, so it has no invalid opcodes. */
+const ONLY_8086: readonly Row[] = [
+  ['0F*', 'popSegment', 'CS', '8 - - -'],
+  ['60+c*', 'jcc', 'Jb', '4/16 - - -'],
+  ['8F*', 'pop', 'Ev', '8/17 - - -'],
+  ['C0*', 'ret', 'Iw', '20 - - -'],
+  ['C1*', 'ret', '', '16 - - -'],
+  ['C6*', 'mov', 'Eb,Ib', '4/10 - - -'],
+  ['C7*', 'mov', 'Ev,Iv', '4/10 - - -'],
+  ['C8*', 'retf', 'Iw', '25 - - -'],
+  ['C9*', 'retf', '', '26 - - -'],
+  ['D0/6*', 'setmo', 'Eb,1', '2/15 - - -'],
+  ['D1/6*', 'setmo', 'Ev,1', '2/15 - - -'],
+  ['D2/6*', 'setmo', 'Eb,CL', '8/20+4 - - -'],
+  ['D3/6*', 'setmo', 'Ev,CL', '8/20+4 - - -'],
+  ['FF/7*', 'push', 'Ev', '11/16 - - -'],
+];
+
+export const INTEGER_ROWS: readonly Row[] = [
+  ...(['add', 'or', 'adc', 'sbb', 'and', 'sub', 'xor', 'cmp'] as const).flatMap(arithmetic),
+  ...(['rol', 'ror', 'rcl', 'rcr', 'shl', 'shr', 'shl', 'sar'] as const).flatMap(shift),
+
+  ['06', 'pushSegment', 'ES', '10 9 3 2'],
+  ['07', 'popSegment', 'ES', '8 8 5 7'],
+  ['0E', 'pushSegment', 'CS', '10 9 3 2'],
+  ['16', 'pushSegment', 'SS', '10 9 3 2'],
+  ['17', 'popSegment', 'SS', '8 8 5 7'],
+  ['1E', 'pushSegment', 'DS', '10 9 3 2'],
+  ['1F', 'popSegment', 'DS', '8 8 5 7'],
+  ['27', 'daa', '', '4 4 3 4'],
+  ['2F', 'das', '', '4 4 3 4'],
+  ['37', 'aaa', '', '8 8 3 4'],
+  ['3F', 'aas', '', '8 7 3 4'],
+  ['40+r', 'inc', 'Zv', '2 3 2 2'],
+  ['48+r', 'dec', 'Zv', '2 3 2 2'],
+  ['50+r', 'push', 'Zv', '11 10 3 2'],
+  ['58+r', 'pop', 'Zv', '8 10 5 4'],
+  ['60', 'pusha', '', '- 36 17 18'],
+  ['61', 'popa', '', '- 51 19 24'],
+  ['62', 'bound', 'Gv,Ma', '- 34 13 10'],
+  ['63', 'arpl', 'Ew,Gw', '- - 10/11 20/21'],
+  ['68', 'push', 'Iv', '- 10 3 2'],
+  ['69', 'imulTruncated', 'Gv,Ev,Iv', '- 23/30 21/24 15/18'],
+  ['6A', 'push', 'Is', '- 10 3 2'],
+  ['6B', 'imulTruncated', 'Gv,Ev,Is', '- 23/30 21/24 12/15'],
+  ['6C', 'ins', 'Yb,DX', '- 14/8 5/4 15/6'],
+  ['6D', 'ins', 'Yv,DX', '- 14/8 5/4 15/6'],
+  ['6E', 'outs', 'DX,Xb', '- 14/8 5/4 14/5'],
+  ['6F', 'outs', 'DX,Xv', '- 14/8 5/4 14/5'],
+  ['70+c', 'jcc', 'Jb', '4/16 4/13 3/9 3/9'],
+  ['84', 'test', 'Eb,Gb', '3/9 3/10 2/6 2/5'],
+  ['85', 'test', 'Ev,Gv', '3/9 3/10 2/6 2/5'],
+  ['86', 'xchg', 'Eb,Gb', '4/17 4/17 3/5 3/5'],
+  ['87', 'xchg', 'Ev,Gv', '4/17 4/17 3/5 3/5'],
+  ['88', 'mov', 'Eb,Gb', '2/9 2/12 2/3 2/2'],
+  ['89', 'mov', 'Ev,Gv', '2/9 2/12 2/3 2/2'],
+  ['8A', 'mov', 'Gb,Eb', '2/8 2/9 2/5 2/4'],
+  ['8B', 'mov', 'Gv,Ev', '2/8 2/9 2/5 2/4'],
+  ['8C', 'movFromSegment', 'Em,Sw', '2/9 2/11 2/3 2/2'],
+  ['8D', 'lea', 'Gv,Mn', '2 6 3 2'],
+  ['8E', 'movToSegment', 'Sw,Ew', '2/8 2/9 2/5 2/5'],
+  ['8F/0', 'pop', 'Ev', '8/17 10/20 5/5 4/5'],
+  ['90', 'nop', '', '3 3 3 3'],
+  ['90+r', 'xchg', 'eAX,Zv', '3 3 3 3'],
+  ['98', 'cbw', '', '2 2 2 3'],
+  ['99', 'cwd', '', '5 4 2 2'],
+  ['9A', 'callFar', 'Ap', '28 23 15 19'],
+  ['9B', 'wait', '', '4 6 3 6'],
+  ['9C', 'pushf', '', '10 9 3 4'],
+  ['9D', 'popf', '', '8 8 5 5'],
+  ['9E', 'sahf', '', '4 3 2 3'],
+  ['9F', 'lahf', '', '4 2 2 2'],
+  ['A0', 'mov', 'AL,Ob', '10 8 5 4'],
+  ['A1', 'mov', 'eAX,Ov', '10 8 5 4'],
+  ['A2', 'mov', 'Ob,AL', '10 9 3 2'],
+  ['A3', 'mov', 'Ov,eAX', '10 9 3 2'],
+  ['A4', 'movs', 'Yb,Xb', '18/17 14/8 5/4 7/4'],
+  ['A5', 'movs', 'Yv,Xv', '18/17 14/8 5/4 7/4'],
+  ['A6', 'cmps', 'Xb,Yb', '22/22 22/22 8/9 10/9'],
+  ['A7', 'cmps', 'Xv,Yv', '22/22 22/22 8/9 10/9'],
+  ['A8', 'test', 'AL,Ib', '4 3 3 2'],
+  ['A9', 'test', 'eAX,Iv', '4 4 3 2'],
+  ['AA', 'stos', 'Yb,AL', '11/10 10/9 3/3 4/5'],
+  ['AB', 'stos', 'Yv,eAX', '11/10 10/9 3/3 4/5'],
+  ['AC', 'lods', 'AL,Xb', '12/13 12/11 5/4 5/6'],
+  ['AD', 'lods', 'eAX,Xv', '12/13 12/11 5/4 5/6'],
+  ['AE', 'scas', 'AL,Yb', '15/15 15/15 7/8 7/8'],
+  ['AF', 'scas', 'eAX,Yv', '15/15 15/15 7/8 7/8'],
+  ['B0+r', 'mov', 'Zb,Ib', '4 3 2 2'],
+  ['B8+r', 'mov', 'Zv,Iv', '4 4 2 2'],
+  ['C2', 'ret', 'Iw', '20 18 13 12'],
+  ['C3', 'ret', '', '16 16 13 12'],
+  ['C4', 'les', 'Gv,Mp', '16 18 7 7'],
+  ['C5', 'lds', 'Gv,Mp', '16 18 7 7'],
+  ['C6/0', 'mov', 'Eb,Ib', '4/10 3/12 2/3 2/2'],
+  ['C7/0', 'mov', 'Ev,Iv', '4/10 4/13 2/3 2/2'],
+  ['C8', 'enter', 'Iw,Ib', '- 15 11 10'],
+  ['C9', 'leave', '', '- 8 5 4'],
+  ['CA', 'retf', 'Iw', '25 25 17 20'],
+  ['CB', 'retf', '', '26 22 17 20'],
+  ['CC', 'int3', '', '52 45 25 33'],
+  ['CD', 'int', 'Ib', '51 47 25 37'],
+  ['CE', 'into', '', '4/53 4/48 3/26 3/35'],
+  ['CF', 'iret', '', '32 28 19 22'],
+  ['D4', 'aam', 'Ib', '83 19 16 17'],
+  ['D5', 'aad', 'Ib', '60 15 14 19'],
+  ['D6', 'salc', '', '3 3 3 2'],
+  ['D7', 'xlatb', '', '11 11 5 5'],
+  ['E0', 'loopne', 'Jb', '5/19 6/16 4/10 11/13'],
+  ['E1', 'loope', 'Jb', '6/18 6/16 4/10 11/13'],
+  ['E2', 'loop', 'Jb', '5/17 5/15 4/10 11/13'],
+  ['E3', 'jcxz', 'Jb', '6/18 5/16 4/10 5/11'],
+  ['E4', 'in', 'AL,Ib', '10 10 5 12'],
+  ['E5', 'in', 'eAX,Ib', '10 10 5 12'],
+  ['E6', 'out', 'Ib,AL', '10 9 3 10'],
+  ['E7', 'out', 'Ib,eAX', '10 9 3 10'],
+  ['E8', 'call', 'Jv', '19 15 9 9'],
+  ['E9', 'jmp', 'Jv', '15 14 9 9'],
+  ['EA', 'jmpFar', 'Ap', '15 14 13 14'],
+  ['EB', 'jmp', 'Jb', '15 14 9 9'],
+  ['EC', 'in', 'AL,DX', '8 8 5 13'],
+  ['ED', 'in', 'eAX,DX', '8 8 5 13'],
+  ['EE', 'out', 'DX,AL', '8 7 3 11'],
+  ['EF', 'out', 'DX,eAX', '8 7 3 11'],
+  ['F1', 'int1', '', '- - - 33'],
+  ['F4', 'hlt', '', '2 2 2 5'],
+  ['F5', 'cmc', '', '2 2 2 2'],
+  ['F6/0', 'test', 'Eb,Ib', '5/11 4/10 3/6 2/5'],
+  ['F6/1*', 'test', 'Eb,Ib', '5/11 4/10 3/6 2/5'],
+  ['F6/2', 'not', 'Eb', '3/16 3/10 2/7 2/6'],
+  ['F6/3', 'neg', 'Eb', '3/16 3/10 2/7 2/6'],
+  ['F6/4', 'mul', 'Eb', '73/79 27/33 13/16 12/15'],
+  ['F6/5', 'imul', 'Eb', '89/95 26/32 13/16 12/15'],
+  ['F6/6', 'div', 'Eb', '85/91 29/35 14/17 14/17'],
+  ['F6/7', 'idiv', 'Eb', '106/112 48/54 17/20 19/22'],
+  ['F7/0', 'test', 'Ev,Iv', '5/11 4/10 3/6 2/5'],
+  ['F7/1*', 'test', 'Ev,Iv', '5/11 4/10 3/6 2/5'],
+  ['F7/2', 'not', 'Ev', '3/16 3/10 2/7 2/6'],
+  ['F7/3', 'neg', 'Ev', '3/16 3/10 2/7 2/6'],
+  ['F7/4', 'mul', 'Ev', '125/131 36/42 21/24 15/18'],
+  ['F7/5', 'imul', 'Ev', '141/147 35/41 21/24 15/18'],
+  ['F7/6', 'div', 'Ev', '153/159 38/44 22/25 22/25'],
+  ['F7/7', 'idiv', 'Ev', '174/180 57/63 25/28 27/30'],
+  ['F8', 'clc', '', '2 2 2 2'],
+  ['F9', 'stc', '', '2 2 2 2'],
+  ['FA', 'cli', '', '2 2 3 3'],
+  ['FB', 'sti', '', '2 2 2 3'],
+  ['FC', 'cld', '', '2 2 2 2'],
+  ['FD', 'std', '', '2 2 2 2'],
+  ['FE/0', 'inc', 'Eb', '3/15 3/15 2/7 2/6'],
+  ['FE/1', 'dec', 'Eb', '3/15 3/15 2/7 2/6'],
+  ['FE F8', 'service', '', '100 100 100 100'],
+  ['FF/0', 'inc', 'Ev', '3/15 3/15 2/7 2/6'],
+  ['FF/1', 'dec', 'Ev', '3/15 3/15 2/7 2/6'],
+  ['FF/2', 'call', 'Ev', '16/21 13/19 9/13 9/12'],
+  ['FF/3', 'callFar', 'Mp', '37 38 18 24'],
+  ['FF/4', 'jmp', 'Ev', '11/18 11/17 9/13 9/12'],
+  ['FF/5', 'jmpFar', 'Mp', '24 26 17 14'],
+  ['FF/6', 'push', 'Ev', '11/16 10/16 3/5 2/5'],
+
+  ['0F 00/0', 'sldt', 'Em', '- - 2/3 2/2'],
+  ['0F 00/1', 'str', 'Em', '- - 2/3 2/2'],
+  ['0F 00/2', 'lldt', 'Ew', '- - 17/19 20/24'],
+  ['0F 00/3', 'ltr', 'Ew', '- - 17/19 23/27'],
+  ['0F 00/4', 'verr', 'Ew', '- - 14/16 10/11'],
+  ['0F 00/5', 'verw', 'Ew', '- - 14/16 15/16'],
+  ['0F 01/0', 'sgdt', 'Mt', '- - 11 9'],
+  ['0F 01/1', 'sidt', 'Mt', '- - 12 9'],
+  ['0F 01/2', 'lgdt', 'Mt', '- - 11 11'],
+  ['0F 01/3', 'lidt', 'Mt', '- - 12 11'],
+  ['0F 01/4', 'smsw', 'Em', '- - 2/3 10/3'],
+  ['0F 01/6', 'lmsw', 'Ew', '- - 3/6 10/13'],
+  ['0F 02', 'lar', 'Gv,Em', '- - 14/16 15/16'],
+  ['0F 03', 'lsl', 'Gv,Em', '- - 14/16 20/21'],
+  ['0F 06', 'clts', '', '- - 2 5'],
+  ['0F 20', 'movFromSystem', 'Rd,Cd', '- - - 6'],
+  ['0F 21', 'movFromSystem', 'Rd,Dd', '- - - 22'],
+  ['0F 22', 'movToSystem', 'Cd,Rd', '- - - 10'],
+  ['0F 23', 'movToSystem', 'Dd,Rd', '- - - 22'],
+  ['0F 24', 'movFromSystem', 'Rd,Td', '- - - 12'],
+  ['0F 26', 'movToSystem', 'Td,Rd', '- - - 12'],
+  ['0F 80+c', 'jcc', 'Jv', '- - - 3/9'],
+  ['0F 90+c', 'setcc', 'Eb', '- - - 4/5'],
+  ['0F A0', 'pushSegment', 'FS', '- - - 2'],
+  ['0F A1', 'popSegment', 'FS', '- - - 7'],
+  ['0F A3', 'bt', 'Ev,Gv', '- - - 3/12'],
+  ['0F A4', 'shld', 'Ev,Gv,Ib', '- - - 3/7'],
+  ['0F A5', 'shld', 'Ev,Gv,CL', '- - - 3/7'],
+  ['0F A8', 'pushSegment', 'GS', '- - - 2'],
+  ['0F A9', 'popSegment', 'GS', '- - - 7'],
+  ['0F AB', 'bts', 'Ev,Gv', '- - - 6/13'],
+  ['0F AC', 'shrd', 'Ev,Gv,Ib', '- - - 3/7'],
+  ['0F AD', 'shrd', 'Ev,Gv,CL', '- - - 3/7'],
+  ['0F AF', 'imulTruncated', 'Gv,Ev', '- - - 15/18'],
+  ['0F B2', 'lss', 'Gv,Mp', '- - - 7'],
+  ['0F B3', 'btr', 'Ev,Gv', '- - - 6/13'],
+  ['0F B4', 'lfs', 'Gv,Mp', '- - - 7'],
+  ['0F B5', 'lgs', 'Gv,Mp', '- - - 7'],
+  ['0F B6', 'movzx', 'Gv,Eb', '- - - 3/6'],
+  ['0F B7', 'movzx', 'Gv,Ew', '- - - 3/6'],
+  ['0F BA/4', 'bt', 'Ev,Ib', '- - - 3/6'],
+  ['0F BA/5', 'bts', 'Ev,Ib', '- - - 6/8'],
+  ['0F BA/6', 'btr', 'Ev,Ib', '- - - 6/8'],
+  ['0F BA/7', 'btc', 'Ev,Ib', '- - - 6/8'],
+  ['0F BB', 'btc', 'Ev,Gv', '- - - 6/13'],
+  ['0F BC', 'bsf', 'Gv,Ev', '- - - 22'],
+  ['0F BD', 'bsr', 'Gv,Ev', '- - - 22'],
+  ['0F BE', 'movsx', 'Gv,Eb', '- - - 3/6'],
+  ['0F BF', 'movsx', 'Gv,Ew', '- - - 3/6'],
+
+  ...ONLY_8086,
+];

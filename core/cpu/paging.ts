@@ -1,0 +1,106 @@
+import { Area } from '../layout.js';
+import type { Memory } from '../memory.js';
+import { Fault, Vector } from './faults.js';
+
+export const enum Page {
+  Size = 0x1000,
+  OffsetMask = 0xfff,
+  Shift = 12,
+}
+
+/** The low bits of a TLB entry: the kinds of access that need no further check. */
+export const enum Access {
+  Read = 1,
+  Write = 2,
+  UserRead = 4,
+  UserWrite = 8,
+}
+
+const enum Entry {
+  Present = 0x01,
+  Writable = 0x02,
+  User = 0x04,
+  Accessed = 0x20,
+  Dirty = 0x40,
+}
+
+export function accessKind(write: boolean, user: boolean): Access {
+  return (write ? Access.Write : Access.Read) << (user ? 2 : 0);
+}
+
+/** The 386's two-level page tables, behind a TLB that has room for every page and so never evicts. */
+export class Paging {
+  readonly tlb: Int32Array;
+  /** CR2 and CR3. */
+  faultAddress = 0;
+  directory = 0;
+  /** Counts flushes, so that others can tell when mappings may have changed. */
+  generation = 0;
+  private readonly filled: number[] = [];
+
+  constructor(private readonly memory: Memory) {
+    this.tlb = new Int32Array(memory.wasm.buffer, Area.Tlb, 1 << (32 - Page.Shift));
+  }
+
+  flush(): void {
+    for (const page of this.filled) this.tlb[page] = 0;
+    this.filled.length = 0;
+    this.generation++;
+  }
+
+  /** Returns the physical address, or throws a page fault. */
+  translate(address: number, write: boolean, user: boolean): number {
+    const cached = this.tlb[address >>> Page.Shift];
+    const frame = cached & accessKind(write, user) ? cached : this.walk(address, write, user);
+    return (frame & ~Page.OffsetMask) | (address & Page.OffsetMask);
+  }
+
+  /**
+   * Translates with no fault and no side effect, or returns -1. With `user` given, the page must also be one that
+   * could be read at that privilege without its accessed bits changing.
+   */
+  peek(address: number, user?: boolean): number {
+    const needed = Entry.Present | (user === undefined ? 0 : Entry.Accessed) | (user ? Entry.User : 0);
+    const table = this.memory.read32(this.directoryEntry(address));
+    const page = this.memory.read32(tableEntry(table, address));
+    if ((table & page & needed) !== needed) return -1;
+    return (((page & ~Page.OffsetMask) | (address & Page.OffsetMask)) & this.memory.addressMask) >>> 0;
+  }
+
+  private directoryEntry(address: number): number {
+    return (this.directory & ~Page.OffsetMask) + 4 * (address >>> 22);
+  }
+
+  private walk(address: number, write: boolean, user: boolean): number {
+    const { memory } = this;
+    const tableAt = this.directoryEntry(address);
+    const table = memory.read32(tableAt);
+    const pageAt = tableEntry(table, address);
+    const page = table & Entry.Present ? memory.read32(pageAt) : 0;
+    const rights = table & page;
+    // The 386 lets the supervisor write to any page that is present.
+    const needed = Entry.Present | (user ? Entry.User : 0) | (user && write ? Entry.Writable : 0);
+    if ((rights & needed) !== needed) {
+      this.faultAddress = address;
+      throw new Fault(Vector.Page, (rights & Entry.Present) | (write ? 2 : 0) | (user ? 4 : 0));
+    }
+    const marked = page | Entry.Accessed | (write ? Entry.Dirty : 0);
+    memory.write8(tableAt, table | Entry.Accessed);
+    memory.write8(pageAt, marked);
+
+    // Writes are cached only once the page is dirty, so that the first one comes here to say so.
+    let access: number = marked & Entry.Dirty ? Access.Read | Access.Write : Access.Read;
+    if (rights & Entry.User) access |= (rights & Entry.Writable ? access : Access.Read) << 2;
+    const frame = page & ~Page.OffsetMask & memory.addressMask;
+    if (frame >>> 0 < memory.size) {
+      const index = address >>> Page.Shift;
+      if (this.tlb[index] === 0) this.filled.push(index);
+      this.tlb[index] = frame | access;
+    }
+    return frame;
+  }
+}
+
+function tableEntry(table: number, address: number): number {
+  return (table & ~Page.OffsetMask) + 4 * ((address >>> Page.Shift) & 0x3ff);
+}

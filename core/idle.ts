@@ -1,0 +1,134 @@
+import type { Clock } from './clock.js';
+import type { Cpu } from './cpu/cpu.js';
+import { Slot } from './layout.js';
+
+/** What a program was asking about. */
+export const enum Poll {
+  Keyboard = 1,
+  Time = 2,
+  Other = 4,
+  /** A read that will not return until there is a key. */
+  BlockedOnKey = 8,
+}
+
+/** In clocks: polls further apart than this are taken for work; a probe gives up after this long. */
+const MAX_GAP = 40_000;
+const MAX_PROBE_CLOCKS = 200_000;
+const MAX_PROBE_POLLS = 48;
+const MAX_PROBE_BYTES = 1024;
+/** A failed probe is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
+const MAX_REST = 2048;
+
+interface Probe {
+  readonly began: number;
+  readonly registers: Int32Array;
+  readonly flags: number;
+  readonly journal: Map<number, number>;
+  polls: number;
+}
+
+/**
+ * Tells a program that only waits from one that polls while it works. When polls come close together, a probe notes
+ * the registers and journals every write. If a later poll finds registers and memory as they were, the loop cannot
+ * end until something outside changes, so sleeping until then alters nothing but the host's load.
+ */
+export class IdleDetector {
+  /** What was polled in the loop that led to the present sleep. */
+  polled = 0;
+  keyboardPolls = 0;
+  /** Counts the things that the program did to the world. */
+  work = 0;
+  /** Whether the processor is halted by us and not by HLT. */
+  dozing = false;
+  private probe: Probe | undefined;
+  private lastPoll = 0;
+  private restUntil = 0;
+  private rest = 1;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Records a question without considering sleep. */
+  note(kind: Poll): void {
+    this.polled |= kind;
+    if (kind & (Poll.Keyboard | Poll.BlockedOnKey)) this.keyboardPolls++;
+  }
+
+  /** The program asked whether something has happened. */
+  poll(kind: Poll): void {
+    const now = this.clock.cycles;
+    const gap = now - this.lastPoll;
+    this.lastPoll = now;
+    if (this.probe === undefined) {
+      if (gap < MAX_GAP && now >= this.restUntil) this.beginProbe(now);
+    } else if (this.isUnchanged(this.probe)) this.doze();
+    else if (++this.probe.polls > MAX_PROBE_POLLS || this.probe.journal.size > MAX_PROBE_BYTES) this.abandonProbe();
+    this.note(kind);
+  }
+
+  /** The program did something that registers and memory do not show, such as writing to a file. */
+  noteWork(): void {
+    this.work++;
+    this.abandonProbe();
+  }
+
+  /** The program is probably about to wait again, so the next polls are worth a probe. */
+  expectIdle(): void {
+    this.restUntil = 0;
+    this.rest = 1;
+  }
+
+  doze(): void {
+    this.endProbe();
+    this.expectIdle();
+    if (this.cpu.state[Slot.InterruptLine] !== 0) return;
+    this.dozing = true;
+    this.cpu.halt();
+  }
+
+  /** Something outside the processor has changed. */
+  disturb(): void {
+    this.endProbe();
+    if (this.dozing) this.cpu.halted = false;
+    this.dozing = false;
+  }
+
+  afterSlice(): void {
+    if (this.probe !== undefined && this.clock.cycles - this.probe.began >= MAX_PROBE_CLOCKS) this.abandonProbe();
+  }
+
+  private beginProbe(now: number): void {
+    const { cpu } = this;
+    this.probe = { began: now, registers: cpu.state.slice(), flags: cpu.flags.value, journal: new Map(), polls: 0 };
+    this.polled = 0;
+    cpu.memory.journal = this.probe.journal;
+    cpu.mmu.refresh();
+    this.clock.limitSlice(MAX_PROBE_CLOCKS);
+  }
+
+  private isUnchanged({ registers, flags, journal }: Probe): boolean {
+    const { state, memory } = this.cpu;
+    if (this.cpu.flags.value !== flags) return false;
+    for (let slot = 0; slot <= Slot.Eip; slot++) if (state[slot] !== registers[slot]) return false;
+    for (let slot: number = Slot.Selector; slot < Slot.Base; slot++) if (state[slot] !== registers[slot]) return false;
+    for (const [address, value] of journal) if (memory.bytes[address] !== value) return false;
+    return true;
+  }
+
+  private abandonProbe(): void {
+    if (this.probe === undefined) return;
+    const now = this.clock.cycles;
+    this.restUntil = now + (now - this.probe.began) * this.rest;
+    this.rest = Math.min(2 * this.rest, MAX_REST);
+    this.endProbe();
+  }
+
+  private endProbe(): void {
+    if (this.probe === undefined) return;
+    this.probe = undefined;
+    this.cpu.memory.journal = undefined;
+    this.cpu.mmu.refresh();
+  }
+}

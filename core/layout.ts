@@ -1,0 +1,81 @@
+/**
+ * The map of a machine's one WebAssembly.Memory. The interpreter and translated code work on the same bytes, so
+ * nothing is copied when control passes between them.
+ */
+
+/** Byte offsets. The watch map, one byte for each byte of RAM, follows RAM. */
+export const enum Area {
+  State = 0,
+  Fpu = 0x400,
+  /** The translator's hash table of entry points. */
+  Entries = 0x10000,
+  /** One word for each 4 KB page of the linear address space. */
+  Tlb = 0x110000,
+  Ram = 0x510000,
+}
+
+/** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */
+export const enum Slot {
+  /** Always zero: the base or index of an address that has none. */
+  Zero = 8,
+  Eip,
+  /** The three words that hold the arithmetic flags; see cpu/flags.ts. */
+  Carry,
+  Result,
+  Aux,
+  /** The rest of EFLAGS. */
+  Control,
+  /** Clocks left before the devices need attention. */
+  Budget,
+  /** The INTR pin. */
+  InterruptLine,
+  Cpl,
+  Cr0,
+  /** The linear address from which accesses take the slow path: the end of RAM, or 1 MB while A20 is closed. */
+  LinearEnd,
+  /** Reads through a real-mode segment below this selector take the slow path, where polling is noticed. */
+  PolledBelow,
+  GdtBase,
+  GdtLimit,
+  IdtBase,
+  IdtLimit,
+  /** What translated code assumes about the processor; see jit/mode.ts. */
+  Mode,
+
+  // Each of these begins eight words, indexed by Seg.
+  Selector = 32,
+  Base = 40,
+  Limit = 48,
+  Attributes = 56,
+  /** The first offset that the limit alone keeps off the fast path. */
+  LimitEnd = 64,
+  /** Offsets below these need no check of limit, rights, wrap or the end of RAM. */
+  ReadEnd = 72,
+  WriteEnd = 80,
+  Count = 88,
+}
+
+export const enum Reg {
+  AX,
+  CX,
+  DX,
+  BX,
+  SP,
+  BP,
+  SI,
+  DI,
+}
+
+export const enum Seg {
+  ES,
+  CS,
+  SS,
+  DS,
+  FS,
+  GS,
+  Ldt,
+  Task,
+}
+
+export const MEGABYTE = 0x100000;
+export const MAX_INT32 = 0x7fffffff;

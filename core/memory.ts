@@ -1,0 +1,179 @@
+import { Area, MEGABYTE } from './layout.js';
+
+/** Why a write to a byte cannot be a plain store. */
+export const enum Watch {
+  Code = 1,
+  ReadOnly = 2,
+  /** Someone wants to hear of it: see `onTripwire`. */
+  Tripwire = 4,
+}
+
+const WASM_PAGE = 0x10000;
+const OPEN_BUS = 0xff;
+
+/** The physical memory bus: RAM, the A20 gate, and a map that says byte by byte which writes have side effects. */
+export class Memory {
+  readonly wasm: WebAssembly.Memory;
+  /** Writing here directly bypasses ROM protection and the tracking of translated code. */
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  readonly watch: Uint8Array;
+  readonly watchView: DataView;
+  /** The address lines that are connected. */
+  addressMask: number;
+  /** While set, receives the earlier value of each byte that is written. */
+  journal: Map<number, number> | undefined = undefined;
+  onCodeChange: (address: number) => void = () => {};
+  onTripwire: (address: number) => void = () => {};
+
+  constructor(
+    readonly size: number,
+    private readonly busMask: number,
+  ) {
+    // The spare page lets wide loads run a little past the end of either area.
+    const span = Math.ceil(size / WASM_PAGE + 1) * WASM_PAGE;
+    const pages = (Area.Ram + 2 * span) / WASM_PAGE;
+    this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const { buffer } = this.wasm;
+    this.bytes = new Uint8Array(buffer, Area.Ram, size);
+    this.view = new DataView(buffer, Area.Ram, span);
+    this.watch = new Uint8Array(buffer, Area.Ram + span, size);
+    this.watchView = new DataView(buffer, Area.Ram + span, span);
+    this.addressMask = busMask;
+  }
+
+  get a20(): boolean {
+    return (this.addressMask & MEGABYTE) !== 0;
+  }
+
+  /** The processor caches what follows from this; change it through `Mmu.setA20`. */
+  set a20(open: boolean) {
+    this.addressMask = open ? this.busMask : this.busMask & ~MEGABYTE;
+  }
+
+  /** The end of the RAM that can be reached from address 0 without a wrap. */
+  get contiguousEnd(): number {
+    return this.a20 ? this.size : MEGABYTE;
+  }
+
+  read8(address: number): number {
+    const at = (address & this.addressMask) >>> 0;
+    return at < this.size ? this.bytes[at] : OPEN_BUS;
+  }
+
+  read16(address: number): number {
+    return this.read8(address) | (this.read8(address + 1) << 8);
+  }
+
+  read32(address: number): number {
+    return (this.read16(address) | (this.read16(address + 2) << 16)) >>> 0;
+  }
+
+  write8(address: number, value: number): void {
+    const at = (address & this.addressMask) >>> 0;
+    if (at < this.size) this.store(at, value & 0xff);
+  }
+
+  write16(address: number, value: number): void {
+    this.write8(address, value);
+    this.write8(address + 1, value >> 8);
+  }
+
+  write32(address: number, value: number): void {
+    this.write16(address, value);
+    this.write16(address + 2, value >> 16);
+  }
+
+  /** The bytes at an address, for reading only. They are a live view unless the range wraps. */
+  readBytes(address: number, length: number): Uint8Array {
+    if (address + length <= this.contiguousEnd) return this.bytes.subarray(address, address + length);
+    return Uint8Array.from({ length }, (_, i) => this.read8(address + i));
+  }
+
+  writeBytes(address: number, data: ArrayLike<number>): void {
+    if (this.isPlain(address, data.length)) this.bytes.set(data, address);
+    else {
+      const copy = Uint8Array.from(data);
+      for (let i = 0; i < copy.length; i++) this.write8(address + i, copy[i]);
+    }
+  }
+
+  /** Copies as if through a buffer, so the ranges may overlap. */
+  copy(to: number, from: number, length: number): void {
+    this.writeBytes(to, this.readBytes(from, length));
+  }
+
+  fill(address: number, length: number, value: number): void {
+    if (this.isPlain(address, length)) this.bytes.fill(value, address, address + length);
+    else for (let i = 0; i < length; i++) this.write8(address + i, value);
+  }
+
+  /** One character for each byte. */
+  readText(address: number, length: number): string {
+    let text = '';
+    for (let i = 0; i < length; i++) text += String.fromCharCode(this.read8(address + i));
+    return text;
+  }
+
+  /** The text before a terminator, or `limit` characters if none comes. */
+  readTerminated(address: number, limit: number, terminator = 0): string {
+    let length = 0;
+    while (length < limit && this.read8(address + length) !== terminator) length++;
+    return this.readText(address, length);
+  }
+
+  writeText(address: number, text: string): void {
+    for (let i = 0; i < text.length; i++) this.write8(address + i, text.charCodeAt(i));
+  }
+
+  setWatch(address: number, length: number, reason: Watch, on: boolean): void {
+    const { watch } = this;
+    for (let at = address; at < address + length; at++) watch[at] = on ? watch[at] | reason : watch[at] & ~reason;
+  }
+
+  /** Makes a range read-only. Nothing else may be watching it yet. */
+  protect(address: number, length: number): void {
+    this.watch.fill(Watch.ReadOnly, address, address + length);
+  }
+
+  /** Turns a protected range into blank RAM. */
+  unprotect(address: number, length: number): void {
+    this.watch.fill(0, address, address + length);
+    this.bytes.fill(0, address, address + length);
+  }
+
+  /** Whether a range can be written in bulk, with nobody to tell. */
+  isPlain(address: number, length: number): boolean {
+    const end = address + length;
+    if (end > this.contiguousEnd || this.journal !== undefined) return false;
+    let at = address;
+    for (; at + 4 <= end; at += 4) if (this.watchView.getInt32(at, true) !== 0) return false;
+    for (; at < end; at++) if (this.watch[at] !== 0) return false;
+    return true;
+  }
+
+  private store(at: number, value: number): void {
+    const reasons = this.watch[at];
+    if (reasons & Watch.ReadOnly) return;
+    if (reasons & Watch.Tripwire) this.onTripwire(at);
+    const old = this.bytes[at];
+    if (old === value) return;
+    if (this.journal !== undefined && !this.journal.has(at)) this.journal.set(at, old);
+    this.bytes[at] = value;
+    if (reasons & Watch.Code) this.onCodeChange(at);
+  }
+}
+
+/** The address of a real-mode segment and offset. */
+export function linear(segment: number, offset = 0): number {
+  return (segment << 4) + offset;
+}
+
+/** A real-mode far pointer as memory holds it: the segment in the high word. */
+export function farPointer(segment: number, offset: number): number {
+  return ((segment << 16) | offset) >>> 0;
+}
+
+export function farToLinear(pointer: number): number {
+  return linear(pointer >>> 16, pointer & 0xffff);
+}

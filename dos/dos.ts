@@ -1,0 +1,146 @@
+import type { Bios } from '../bios/bios.js';
+import type { Services } from '../bios/services.js';
+import type { Cpu } from '../core/cpu/cpu.js';
+import type { Registers } from '../core/cpu/registers.js';
+import { farToLinear, linear, type Memory } from '../core/memory.js';
+import type { Pc } from '../core/pc.js';
+import { Calendar } from './calendar.js';
+import type { Codepage } from './codepage.js';
+import { Console } from './console/console.js';
+import type { InputPipe } from './console/input-pipe.js';
+import { Keyboard } from './console/keyboard.js';
+import type { Output, Sink } from './console/output.js';
+import { StandardIo } from './console/standard-io.js';
+import type { DosError } from './errors.js';
+import { openDevice } from './files/devices.js';
+import type { Directory } from './files/directory.js';
+import { FcbFiles } from './files/fcb-files.js';
+import { FileSystem, type LetterCase } from './files/file-system.js';
+import { FileTable, Handles } from './files/handles.js';
+import type { OpenFile } from './files/open-file.js';
+import { type Location, type PathRules, Paths } from './files/paths.js';
+import { Tickets } from './files/tickets.js';
+import { Arena, paragraphs } from './kernel/arena.js';
+import { Psp } from './kernel/psp.js';
+import { DOS_SEGMENT, KernelState, Table } from './kernel/tables.js';
+
+export interface DosOptions {
+  /** The major version in the low byte. */
+  readonly version: number;
+  readonly letterCase: LetterCase;
+  readonly codepage: Codepage;
+  /** In KB. */
+  readonly xms: number;
+  readonly ems: number;
+  readonly umb: number;
+}
+
+/** The host's side of the standard streams. */
+export interface DosHost {
+  readonly stdout: Sink;
+  readonly stderr: Sink;
+  /** Missing if standard input is the keyboard. */
+  readonly stdin: InputPipe | undefined;
+  /** Whether someone looks at the screen although stdout is no terminal, so that output must appear there too. */
+  readonly watchesScreen: boolean;
+  /** Whether a poll of stdin should stop the clock until the answer is certain. */
+  holdsForInput(): boolean;
+}
+
+/** A path takes a real DOS thousands of clocks. Charging for it also bounds how much host work one slice can do. */
+const PATH_CLOCKS = 5000;
+const MAX_PATH_ARGUMENT = 260;
+
+/** The kernel: what its services share. */
+export class Dos {
+  readonly pc: Pc;
+  readonly cpu: Cpu;
+  readonly regs: Registers;
+  readonly memory: Memory;
+  readonly services: Services;
+  readonly codepage: Codepage;
+  readonly state: KernelState;
+  readonly arena: Arena;
+  readonly calendar: Calendar;
+  readonly paths: Paths;
+  readonly files: FileSystem;
+  readonly fileTable = new FileTable();
+  readonly fcbFiles: FcbFiles;
+  /** The directories that searches are under way in. */
+  readonly searched = new Tickets<Directory>();
+  readonly console: Console;
+  readonly keyboard: Keyboard;
+  readonly standardIo: StandardIo;
+
+  country = 1;
+  verifies = false;
+  switchCharacter = 0x2f;
+  /** The last failure, whose message may say more than its number. */
+  lastError: DosError | undefined;
+  /** Whether a program has looked for a DPMI host and not found one. */
+  missedDpmi = false;
+  onProgramStart: (psp: Psp) => void = () => {};
+
+  constructor(
+    readonly bios: Bios,
+    readonly options: DosOptions,
+    readonly host: DosHost,
+    readonly output: Output,
+  ) {
+    this.pc = bios.pc;
+    this.cpu = bios.cpu;
+    this.regs = bios.regs;
+    this.memory = bios.memory;
+    this.services = bios.services;
+    this.codepage = options.codepage;
+    this.state = new KernelState(this.memory, linear(DOS_SEGMENT, Table.Swappable));
+    this.arena = new Arena(this.memory, DOS_SEGMENT + paragraphs(Table.End));
+    this.calendar = new Calendar(bios);
+    this.paths = new Paths(this.codepage, () => this.state.drive);
+    this.files = new FileSystem(this.calendar, options.letterCase, () => this.state.psp);
+    this.fcbFiles = new FcbFiles(this.files);
+    this.keyboard = new Keyboard(this);
+    this.console = new Console(this);
+    this.standardIo = new StandardIo(this);
+  }
+
+  /** The current process. */
+  get psp(): Psp {
+    return Psp.at(this.memory, this.state.psp);
+  }
+
+  get handles(): Handles {
+    return this.handlesOf(this.psp);
+  }
+
+  /** The linear address of the disk transfer area. */
+  get dta(): number {
+    return farToLinear(this.state.dta);
+  }
+
+  handlesOf(psp: Psp): Handles {
+    return new Handles(psp, this.fileTable);
+  }
+
+  pathAt(address: number): string {
+    this.cpu.charge(PATH_CLOCKS);
+    return this.memory.readTerminated(address, MAX_PATH_ARGUMENT);
+  }
+
+  /** Follows a path, with sizes and times brought up to date. */
+  locate(path: string, rules?: PathRules): Location {
+    this.files.sync();
+    return this.paths.locate(path, rules);
+  }
+
+  /** Opens a file or a device. */
+  open(location: Location, mode: number): OpenFile {
+    return location.device
+      ? Object.assign(openDevice(this, location.device), { mode })
+      : this.files.open(location, mode);
+  }
+
+  create(location: Location, attributes = 0, mode?: number): OpenFile {
+    return location.device ? openDevice(this, location.device) : this.files.create(location, attributes, mode);
+  }
+}

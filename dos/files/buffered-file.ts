@@ -1,0 +1,110 @@
+import { MachineStop } from '../../core/stop.js';
+import type { DriveFile } from '../drives/drive.js';
+import { attempt, DosError, Errno } from '../errors.js';
+
+const WINDOW_SIZE = 0x8000;
+
+/**
+ * A file's contents, shared by all its openings, behind one window that gathers small reads and writes. The window is
+ * written out and dropped whenever anything else might look at the file; see `FileSystem.sync`.
+ */
+export class BufferedFile {
+  /** A time that the program has set, which later writes do not change. */
+  pinnedTime: number | undefined;
+  /** The guest's time of the last write, where the drive's own would be wrong. */
+  writeTime: number | undefined;
+  private readonly window = Buffer.allocUnsafe(WINDOW_SIZE);
+  private start = 0;
+  private length = 0;
+  private dirtyStart = WINDOW_SIZE;
+  private dirtyEnd = 0;
+  private knownSize: number | undefined;
+
+  constructor(
+    public file: DriveFile,
+    private readonly name: string,
+  ) {}
+
+  get size(): number {
+    this.knownSize ??= this.file.info().size;
+    return Math.max(this.knownSize, this.dirtyEnd > 0 ? this.start + this.dirtyEnd : 0);
+  }
+
+  get modified(): number {
+    this.flush();
+    return this.pinnedTime ?? this.file.info().modified;
+  }
+
+  read(position: number, count: number): Uint8Array {
+    if (position < this.start || position + count > this.start + this.length) {
+      this.sync();
+      if (count > WINDOW_SIZE / 2) {
+        const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(count, this.size - position)));
+        return bytes.subarray(0, this.file.read(bytes, position));
+      }
+      this.start = position;
+      this.length = this.file.read(this.window, position);
+    }
+    const at = position - this.start;
+    return new Uint8Array(this.window.buffer, this.window.byteOffset + at, Math.min(count, this.length - at));
+  }
+
+  /** Returns how many bytes it took. */
+  write(position: number, bytes: Uint8Array): number {
+    if (
+      position < this.start ||
+      position > this.start + this.length ||
+      position + bytes.length > this.start + WINDOW_SIZE
+    ) {
+      this.sync();
+      // The first write of a run goes straight out, so that a full disk is usually reported as DOS would.
+      const written = this.file.write(bytes, position);
+      this.start = position + written;
+      if (written < bytes.length) this.start = Number.POSITIVE_INFINITY;
+      this.stamp();
+      return written;
+    }
+    const at = position - this.start;
+    this.window.set(bytes, at);
+    this.length = Math.max(this.length, at + bytes.length);
+    this.dirtyStart = Math.min(this.dirtyStart, at);
+    this.dirtyEnd = Math.max(this.dirtyEnd, at + bytes.length);
+    return bytes.length;
+  }
+
+  resize(size: number): void {
+    this.sync();
+    this.file.resize(size);
+    this.stamp();
+  }
+
+  /** Writes out what is buffered, and forgets what the host may since have changed. */
+  sync(): void {
+    this.flush();
+    this.length = 0;
+    this.knownSize = undefined;
+  }
+
+  /** A host may refuse to set the time of a file that it lets us write. The data matters more. */
+  stamp(): void {
+    const time = this.pinnedTime ?? this.writeTime;
+    if (time !== undefined) attempt(() => this.file.setTime(time));
+  }
+
+  private flush(): void {
+    if (this.dirtyEnd === 0) return;
+    const bytes = this.window.subarray(this.dirtyStart, this.dirtyEnd);
+    const position = this.start + this.dirtyStart;
+    this.dirtyStart = WINDOW_SIZE;
+    this.dirtyEnd = 0;
+    this.knownSize = undefined;
+    try {
+      if (this.file.write(bytes, position) < bytes.length) throw new DosError(Errno.DiskFull);
+    } catch (error) {
+      // The program was told that these bytes were written, so it must not go on believing it.
+      if (!(error instanceof DosError)) throw error;
+      throw new MachineStop(`cannot finish writing ${this.name}: ${error.message}`, 'the file is incomplete');
+    }
+    this.stamp();
+  }
+}

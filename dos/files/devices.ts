@@ -1,0 +1,59 @@
+/** The character devices other than CON. */
+import { littleEndian } from '../../bios/rom.js';
+import type { Routine } from '../../bios/services.js';
+import { DAY_MILLISECONDS } from '../../bios/time.js';
+import { type Calendar, DOS_EPOCH } from '../calendar.js';
+import { ConsoleFile } from '../console/console-file.js';
+import type { Dos } from '../dos.js';
+import { DeviceInfo, immediately, NO_BYTES, OpenFile } from './open-file.js';
+
+const DEVICE = DeviceInfo.CharacterDriver | DeviceInfo.Device | DeviceInfo.NotAtEnd;
+export const EMS_DEVICE = 'EMMXXXX0';
+
+/** A device with nothing to read: NUL, a printer, or a port with nothing attached. */
+class SinkDevice extends OpenFile {
+  constructor(
+    name: string,
+    info: number,
+    private readonly accept?: (bytes: Uint8Array) => void,
+  ) {
+    super(name, DEVICE | info);
+  }
+
+  read(): Routine<Uint8Array> {
+    return immediately(NO_BYTES);
+  }
+
+  write(bytes: Uint8Array): Routine<number> {
+    this.accept?.(bytes);
+    return immediately(bytes.length);
+  }
+}
+
+/** CLOCK$ has one record: days since 1980 in a word, then minutes, hours, hundredths and seconds. */
+class ClockDevice extends OpenFile {
+  constructor(private readonly calendar: Calendar) {
+    super('CLOCK$', DEVICE | DeviceInfo.Clock);
+  }
+
+  read(count: number): Routine<Uint8Array> {
+    const now = new Date(this.calendar.now);
+    const days = littleEndian((now.getTime() - DOS_EPOCH) / DAY_MILLISECONDS, 2);
+    const time = [now.getUTCMinutes(), now.getUTCHours(), now.getUTCMilliseconds() / 10, now.getUTCSeconds()];
+    return immediately(Uint8Array.of(...days, ...time).subarray(0, count));
+  }
+
+  write(bytes: Uint8Array): Routine<number> {
+    const [low, high, minutes, hours, hundredths, seconds] = bytes;
+    if (bytes.length >= 6)
+      this.calendar.set(Date.UTC(1980, 0, 1 + low + 256 * high, hours, minutes, seconds, 10 * hundredths));
+    return immediately(bytes.length);
+  }
+}
+
+export function openDevice(dos: Dos, name: string): OpenFile {
+  if (name === 'CON') return new ConsoleFile(dos);
+  if (name === 'CLOCK$') return new ClockDevice(dos.calendar);
+  if (name === 'PRN' || name === 'LPT1') return new SinkDevice(name, 0, dos.bios.print);
+  return new SinkDevice(name, name === 'NUL' ? DeviceInfo.Null : 0);
+}

@@ -1,0 +1,76 @@
+import type { Routine } from '../../bios/services.js';
+import type { Entry } from './directory.js';
+import type { FileSystem } from './file-system.js';
+import { DeviceInfo, immediately, OpenFile } from './open-file.js';
+import type { SharedFile } from './shared-file.js';
+
+const MAX_FILE_SIZE = 0x7fffffff;
+
+/** One opening of a file on a drive. It never has to wait, so its reads and writes are also plain calls. */
+export class DiskFile extends OpenFile {
+  constructor(
+    private readonly files: FileSystem,
+    readonly entry: Entry,
+    readonly shared: SharedFile,
+  ) {
+    super(entry.dosPath, DeviceInfo.Unwritten | entry.parent.volume.index);
+  }
+
+  override get size(): number {
+    return this.shared.size;
+  }
+
+  readNow(count: number): Uint8Array {
+    this.shared.checkLocks(this, this.files.currentProcess, this.position, count);
+    const bytes = this.shared.read(this.position, count);
+    this.position += bytes.length;
+    return bytes;
+  }
+
+  /** Writing no bytes makes the file end at the position. */
+  writeNow(bytes: Uint8Array): number {
+    const { shared, position } = this;
+    shared.checkLocks(this, this.files.currentProcess, position, bytes.length);
+    if (position + bytes.length > MAX_FILE_SIZE) return 0;
+    this.noteWrite();
+    if (bytes.length === 0) {
+      shared.resize(position);
+      return 0;
+    }
+    const written = shared.write(position, bytes);
+    this.position += written;
+    return written;
+  }
+
+  noteWrite(): void {
+    this.shared.writeTime = this.files.timeFor(this.entry.parent.volume);
+    if (this.info & DeviceInfo.Unwritten) this.files.markForArchive(this.entry);
+    this.info &= ~DeviceInfo.Unwritten;
+  }
+
+  setTime(time: number): void {
+    this.entry.parent.volume.requireWritable();
+    this.shared.pinnedTime = time;
+    this.shared.stamp();
+  }
+
+  read(count: number): Routine<Uint8Array> {
+    return immediately(this.readNow(count));
+  }
+
+  write(bytes: Uint8Array): Routine<number> {
+    return immediately(this.writeNow(bytes));
+  }
+
+  override peek(): Routine<number | undefined> {
+    return immediately(this.shared.read(this.position, 1).at(0));
+  }
+
+  override seek(position: number): void {
+    this.position = position >>> 0;
+  }
+
+  override close(): void {
+    this.files.release(this);
+  }
+}

@@ -1,0 +1,55 @@
+import type { Codepage } from '../codepage.js';
+import type { Drive } from '../drives/drive.js';
+import { DosError, Errno } from '../errors.js';
+import { Directory, type Entry } from './directory.js';
+
+/** The size that every drive claims. Each figure, and the bytes in a cluster, fits a signed 16-bit number. */
+export const DISK = { bytesPerSector: 512, sectorsPerCluster: 32, clusters: 0x7fff, freeClusters: 0x7000 } as const;
+export const FREE_BYTES = DISK.bytesPerSector * DISK.sectorsPerCluster * DISK.freeClusters;
+
+/** A drive under its letter. */
+export class Volume {
+  readonly root = new Directory(this);
+  /** The short names that lead to the current directory. */
+  cwd: readonly string[] = [];
+
+  /** `index` is 0 for A:. */
+  constructor(
+    readonly index: number,
+    readonly drive: Drive,
+    readonly readOnly: boolean,
+    readonly codepage: Codepage,
+  ) {}
+
+  get letter(): string {
+    return String.fromCharCode(0x41 + this.index);
+  }
+
+  get serialNumber(): number {
+    return 0x19910600 + this.index;
+  }
+
+  get cwdPath(): string {
+    return `${this.letter}:\\${this.cwd.join('\\')}`;
+  }
+
+  requireWritable(): void {
+    if (this.readOnly) throw new DosError(Errno.WriteProtected);
+  }
+
+  /** The directory at one of the drive's own paths. */
+  directoryAt(path: string): Directory | undefined {
+    return path === '' ? this.root : this.entryAt(path)?.directory;
+  }
+
+  entryAt(path: string): Entry | undefined {
+    const cut = path.lastIndexOf('/');
+    const directory = this.directoryAt(path.slice(0, Math.max(cut, 0)));
+    directory?.refresh(true);
+    return directory?.findExact(path.slice(cut + 1));
+  }
+}
+
+export function driveIndex(letter: string): number {
+  return (letter.charCodeAt(0) & ~0x20) - 0x41;
+}

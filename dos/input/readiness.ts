@@ -1,0 +1,84 @@
+import type { Bios } from '../../bios/bios.js';
+import { irqVector } from '../../bios/exceptions.js';
+import { USER_TICK_VECTOR } from '../../bios/time.js';
+import { SECOND } from '../../core/clock.js';
+import { Irq } from '../../core/devices/pic.js';
+import { Poll } from '../../core/idle.js';
+
+/** Judges from outside whether a program wants a key. All times are the guest's, so the answer is repeatable. */
+export class Readiness {
+  private seenPolls = 0;
+  private seenWork = 0;
+  /** When the last key went in, when the polls for the next began, and when the latest was made. */
+  private keyAt = 0;
+  private firstPollAt: number | undefined;
+  private lastPollAt = 0;
+  private workAt = 0;
+  private asleepSince: number | undefined;
+
+  constructor(private readonly bios: Bios) {}
+
+  /** Whether the program is asleep, in a read or in a loop that asks for a key. */
+  get isWaiting(): boolean {
+    const { pc, keys } = this.bios;
+    return pc.isAsleep && (pc.idle.polled & (Poll.Keyboard | Poll.BlockedOnKey)) !== 0 && keys.isEmpty;
+  }
+
+  get isBlocked(): boolean {
+    return this.isWaiting && (this.bios.pc.idle.polled & Poll.BlockedOnKey) !== 0;
+  }
+
+  /** For how long it has kept asking for a key, awake or not. */
+  get pollingTime(): number {
+    return this.firstPollAt === undefined ? 0 : this.lastPollAt - this.firstPollAt;
+  }
+
+  get timeSinceKey(): number {
+    return this.bios.pc.clock.now() - this.keyAt;
+  }
+
+  get timeSinceWork(): number {
+    return this.bios.pc.clock.now() - this.workAt;
+  }
+
+  /** Whether it reads the keyboard by itself, so that there are no polls to see. */
+  get isListening(): boolean {
+    return this.firstPollAt === undefined && this.bios.services.isHooked(irqVector(Irq.Keyboard));
+  }
+
+  /**
+   * Whether only a key can move it on. A program with a timer handler gets a while to act on that, and one that
+   * watches the clock as well as the keys may only be pausing, so it gets far longer.
+   */
+  get isStuck(): boolean {
+    if (!this.isWaiting || this.asleepSince === undefined) return false;
+    const { pc, services } = this.bios;
+    const waited = pc.clock.now() - this.asleepSince;
+    const hasTimer = services.isHooked(irqVector(Irq.Timer)) || services.isHooked(USER_TICK_VECTOR);
+    if (this.isBlocked) return waited >= (hasTimer ? SECOND : 0);
+    return waited >= (pc.idle.polled & Poll.Time ? 600 : hasTimer ? 5 : 0.5) * SECOND;
+  }
+
+  noteKey(): void {
+    this.keyAt = this.bios.pc.clock.now();
+    this.firstPollAt = this.asleepSince = undefined;
+    this.seenPolls = this.bios.pc.idle.keyboardPolls;
+    this.bios.pc.idle.expectIdle();
+  }
+
+  /** Call after each slice. */
+  update(): void {
+    const { pc, keys } = this.bios;
+    const { idle } = pc;
+    const now = pc.clock.now();
+    if (idle.work !== this.seenWork) this.workAt = now;
+    if (idle.work !== this.seenWork || (pc.isAsleep && !this.isWaiting)) this.asleepSince = undefined;
+    if (this.isWaiting) this.asleepSince ??= now;
+    if (idle.keyboardPolls !== this.seenPolls && keys.isEmpty && pc.keyboard.isDrained) {
+      this.firstPollAt ??= now;
+      this.lastPollAt = now;
+    }
+    this.seenPolls = idle.keyboardPolls;
+    this.seenWork = idle.work;
+  }
+}

@@ -1,0 +1,259 @@
+/** INT 67h: the functions of LIM EMS 4.0. Those meant for operating systems are refused, and there is no VCPI. */
+import type { Bios } from '../../bios/bios.js';
+import { ascii, littleEndian, ROM_SEGMENT } from '../../bios/rom.js';
+import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
+import type { Registers } from '../../core/cpu/registers.js';
+import { farPointer, farToLinear, linear, type Memory } from '../../core/memory.js';
+import { EMS_DEVICE } from '../files/devices.js';
+import { moveRegion } from './ems-move.js';
+import {
+  EmsError,
+  EmsStatus,
+  ExpandedMemory,
+  FRAME_PAGES,
+  FRAME_SEGMENT,
+  MAX_HANDLES,
+  NO_NAME,
+  PAGE_SIZE,
+} from './expanded-memory.js';
+
+const EMS_VECTOR = 0x67;
+const PAGE_PARAGRAPHS = PAGE_SIZE / 16;
+/** Programs look for the driver's name at offset 10 of the vector's segment. */
+const HEADER_AT = 0xb000;
+const NAME_AT = 10;
+const ENTRY_AT = 0x20;
+
+interface Call {
+  readonly bios: Bios;
+  readonly regs: Registers;
+  readonly memory: Memory;
+  readonly ems: ExpandedMemory;
+}
+
+function readWords(memory: Memory, address: number, count: number): number[] {
+  return Array.from({ length: count }, (_, i) => memory.read16(address + 2 * i));
+}
+
+function writeWords(memory: Memory, address: number, words: readonly number[]): void {
+  memory.writeBytes(
+    address,
+    words.flatMap((value) => littleEndian(value, 2)),
+  );
+}
+
+function byAl(...subfunctions: ((call: Call) => void)[]): (call: Call) => void {
+  return (call) => {
+    if (call.regs.al >= subfunctions.length) throw new EmsError(EmsStatus.UnknownSubfunction);
+    subfunctions[call.regs.al](call);
+  };
+}
+
+function refuse(status: EmsStatus): () => never {
+  return () => {
+    throw new EmsError(status);
+  };
+}
+
+function physicalPageAt(segment: number): number {
+  const physical = (segment - FRAME_SEGMENT) / PAGE_PARAGRAPHS;
+  if (!Number.isInteger(physical) || physical < 0 || physical >= FRAME_PAGES)
+    throw new EmsError(EmsStatus.BadPhysicalPage);
+  return physical;
+}
+
+function restoreMap({ ems }: Call, map: readonly number[]): void {
+  for (const [physical, page] of map.entries()) ems.mapPage(page, physical);
+}
+
+function getMap({ regs, memory, ems }: Call): void {
+  writeWords(memory, regs.esDi, ems.map);
+}
+
+function setMap(call: Call): void {
+  restoreMap(call, readWords(call.memory, call.regs.dsSi, FRAME_PAGES));
+}
+
+/** Maps pairs of a logical page and a physical one, which AL says is a number or a segment. */
+function mapList({ regs, memory, ems }: Call, address: number, count: number): void {
+  const handle = ems.handle(regs.dx);
+  if (regs.al > 1) throw new EmsError(EmsStatus.UnknownSubfunction);
+  if (count > FRAME_PAGES) throw new EmsError(EmsStatus.BadPhysicalPage);
+  for (let i = 0; i < count; i++) {
+    const [logical, physical] = readWords(memory, address + 4 * i, 2);
+    ems.mapLogical(handle, logical, regs.al === 1 ? physicalPageAt(physical) : physical);
+  }
+}
+
+/** The lists of 55h and 56h are a count in a byte, and a far pointer. */
+function mapCountedList(call: Call, at: number): void {
+  const address = call.regs.dsSi + at;
+  mapList(call, farToLinear(call.memory.read32(address + 1)), call.memory.read8(address));
+}
+
+function* mapAndCall(call: Call): Routine {
+  const { regs, memory, bios } = call;
+  const { ax, dx, ds, si } = regs;
+  const { flags, leftFlags, ...results } = yield* bios.services.callFar(memory.read32(regs.dsSi), {});
+  regs.load({ ax, dx, ds, si });
+  report(call, () => mapCountedList(call, 9));
+  regs.load({ ...results, ax: regs.ax });
+}
+
+function allocate({ regs, ems }: Call): void {
+  regs.dx = ems.allocate(regs.bx);
+}
+
+function countPages({ regs, ems }: Call): void {
+  regs.load({ bx: ems.free.length, dx: ems.total });
+}
+
+function handleNamed({ regs, memory, ems }: Call): number | undefined {
+  const name = memory.readText(regs.dsSi, 8);
+  return name === NO_NAME ? undefined : [...ems.handles].find(([, handle]) => handle.name === name)?.[0];
+}
+
+const emsServices: ServiceTable<Call> = {
+  64: function getStatus(): void {},
+  65: ({ regs }) => regs.load({ bx: FRAME_SEGMENT }),
+  66: countPages,
+  67: (call) => (call.regs.bx === 0 ? refuse(EmsStatus.ZeroPages)() : allocate(call)),
+  68: ({ regs, ems }) => ems.mapLogical(ems.handle(regs.dx), regs.bx, regs.al),
+  69: function release({ regs, ems }): void {
+    const handle = ems.handle(regs.dx);
+    if (handle.savedMap) throw new EmsError(EmsStatus.MapStillSaved);
+    ems.resize(handle, 0);
+    if (regs.dx !== 0) ems.handles.delete(regs.dx);
+  },
+  70: ({ regs }) => regs.load({ ax: 0x40 }),
+  71: function saveMap({ regs, ems }): void {
+    const handle = ems.handle(regs.dx);
+    if (handle.savedMap) throw new EmsError(EmsStatus.MapAlreadySaved);
+    handle.savedMap = [...ems.map];
+  },
+  72: function restoreSavedMap(call): void {
+    const handle = call.ems.handle(call.regs.dx);
+    restoreMap(call, handle.savedMap ?? refuse(EmsStatus.NoSavedMap)());
+    handle.savedMap = undefined;
+  },
+  75: ({ regs, ems }) => regs.load({ bx: ems.handles.size }),
+  76: ({ regs, ems }) => regs.load({ bx: ems.handle(regs.dx).pages.length }),
+  77: function listHandles({ regs, memory, ems }): void {
+    writeWords(
+      memory,
+      regs.esDi,
+      [...ems.handles].flatMap(([number, { pages }]) => [number, pages.length]),
+    );
+    regs.bx = ems.handles.size;
+  },
+  78: byAl(
+    getMap,
+    setMap,
+    function swapMap(call): void {
+      const map = readWords(call.memory, call.regs.dsSi, FRAME_PAGES);
+      getMap(call);
+      restoreMap(call, map);
+    },
+    ({ regs }) => regs.load({ ax: 2 * FRAME_PAGES }),
+  ),
+  79: byAl(
+    function getPartialMap({ regs, memory, ems }): void {
+      const count = Math.min(memory.read16(regs.dsSi), FRAME_PAGES);
+      const parts = readWords(memory, regs.dsSi + 2, count).map(physicalPageAt);
+      writeWords(memory, regs.esDi, [count, ...parts.flatMap((physical) => [physical, ems.map[physical]])]);
+    },
+    function setPartialMap({ regs, memory, ems }): void {
+      for (let i = 0; i < Math.min(memory.read16(regs.dsSi), FRAME_PAGES); i++) {
+        const [physical, page] = readWords(memory, regs.dsSi + 2 + 4 * i, 2);
+        ems.mapPage(page, physical % FRAME_PAGES);
+      }
+    },
+    ({ regs }) => regs.load({ ax: 2 + 4 * regs.bl }),
+  ),
+  80: (call) => mapList(call, call.regs.dsSi, call.regs.cx),
+  81: ({ regs, ems }) => ems.resize(ems.handle(regs.dx), regs.bx),
+  // Every handle is volatile.
+  82: byAl(
+    ({ regs, ems }) => regs.load({ ax: ems.handle(regs.dx) && 0 }),
+    ({ regs }) => (regs.bl === 0 ? undefined : refuse(EmsStatus.Unsupported)()),
+    ({ regs }) => regs.load({ ax: 0 }),
+  ),
+  83: byAl(
+    ({ regs, memory, ems }) => memory.writeText(regs.esDi, ems.handle(regs.dx).name),
+    function setName(call): void {
+      const { regs, memory, ems } = call;
+      if ((handleNamed(call) ?? regs.dx) !== regs.dx) throw new EmsError(EmsStatus.NameInUse);
+      ems.handle(regs.dx).name = memory.readText(regs.dsSi, 8);
+    },
+  ),
+  84: byAl(
+    function listNames({ regs, memory, ems }): void {
+      memory.writeBytes(
+        regs.esDi,
+        [...ems.handles].flatMap(([number, { name }]) => [...littleEndian(number, 2), ...ascii(name)]),
+      );
+      regs.al = ems.handles.size;
+    },
+    (call) => call.regs.load({ dx: handleNamed(call) ?? refuse(EmsStatus.NameNotFound)() }),
+    ({ regs }) => regs.load({ bx: MAX_HANDLES }),
+  ),
+  85: function mapAndJump(call): void {
+    const { regs, memory } = call;
+    const target = memory.read32(regs.dsSi);
+    mapCountedList(call, 4);
+    memory.write32(linear(regs.ss, regs.sp), target);
+  },
+  86: (call) => {
+    if (call.regs.al === 2) return call.regs.load({ bx: 4 });
+    mapCountedList(call, 4);
+    return mapAndCall(call);
+  },
+  87: function move({ bios, regs, memory, ems }): void {
+    if (regs.al > 1) throw new EmsError(EmsStatus.UnknownSubfunction);
+    bios.cpu.charge(moveRegion(ems, memory, regs.dsSi, regs.al === 1) >> 2);
+  },
+  88: byAl(
+    function listFrame({ regs, memory, ems }): void {
+      writeWords(
+        memory,
+        regs.esDi,
+        ems.map.flatMap((_, physical) => [FRAME_SEGMENT + physical * PAGE_PARAGRAPHS, physical]),
+      );
+      regs.cx = FRAME_PAGES;
+    },
+    ({ regs }) => regs.load({ cx: FRAME_PAGES }),
+  ),
+  89: byAl(
+    ({ regs, memory }) => writeWords(memory, regs.esDi, [PAGE_PARAGRAPHS, 0, 2 * FRAME_PAGES, 0, 0]),
+    countPages,
+  ),
+  90: byAl(allocate, allocate),
+  91: refuse(EmsStatus.AccessDenied),
+  92: function prepareForRestart(): void {},
+  93: refuse(EmsStatus.AccessDenied),
+};
+
+/** Leaves the status in AH. */
+function report({ regs }: Call, action: () => Outcome): Outcome {
+  try {
+    const outcome = action();
+    regs.ah = 0;
+    return outcome;
+  } catch (error) {
+    if (!(error instanceof EmsError)) throw error;
+    regs.ah = error.status;
+  }
+}
+
+/** `size` is in KB. */
+export function installEms(bios: Bios, size: number): void {
+  const { regs, memory, services, rom } = bios;
+  const call = { bios, regs, memory, ems: new ExpandedMemory(memory, Math.floor((1024 * size) / PAGE_SIZE)) };
+  rom.add(ascii(EMS_DEVICE), HEADER_AT + NAME_AT);
+  const serve = (): Outcome => {
+    bios.pc.idle.noteWork();
+    return report(call, () => (emsServices[regs.ah] ?? refuse(EmsStatus.UnknownFunction))(call));
+  };
+  services.serve(EMS_VECTOR, serve, HEADER_AT + ENTRY_AT);
+  services.defaultVectors[EMS_VECTOR] = farPointer(ROM_SEGMENT + HEADER_AT / 16, ENTRY_AT);
+}

@@ -1,0 +1,102 @@
+/** INT 21h/01h to 0Ch. */
+import type { Routine, ServiceTable } from '../../bios/services.js';
+import { Control } from '../../bios/video/display.js';
+import { Flag } from '../../core/cpu/flags.js';
+import { ConsoleFile } from '../console/console-file.js';
+import type { Dos } from '../dos.js';
+import { BreakRequest } from '../errors.js';
+import { Handle } from '../files/handles.js';
+import { toBytes } from '../text.js';
+
+const READ_DIRECTLY = 0xff;
+
+function* readRaw({ regs, standardIo }: Dos): Routine {
+  regs.al = yield* standardIo.readKey();
+}
+
+function* readChecked({ regs, standardIo }: Dos): Routine {
+  const key = yield* standardIo.readKey();
+  if (key === Control.CtrlC) throw new BreakRequest();
+  regs.al = key;
+}
+
+function* readWithEcho(dos: Dos): Routine {
+  yield* readChecked(dos);
+  yield* dos.standardIo.echo(String.fromCharCode(dos.regs.al));
+}
+
+function* writeCharacter({ regs, standardIo, keyboard }: Dos): Routine {
+  keyboard.checkBreak();
+  yield* standardIo.write(Uint8Array.of(regs.dl));
+  regs.al = regs.dl === Control.Tab ? Control.Space : regs.dl;
+}
+
+/** 06h. ZF says that there was no key. */
+function* directIo(dos: Dos): Routine {
+  const { regs, standardIo, cpu } = dos;
+  if (regs.dl === READ_DIRECTLY) {
+    const ready = (yield* standardIo.peekKey()) !== undefined;
+    regs.al = ready ? yield* standardIo.readKey() : 0;
+    cpu.flags.set(Flag.Zero, !ready);
+    return;
+  }
+  const file = dos.handles.find(Handle.Output);
+  const bytes = Uint8Array.of(regs.dl);
+  yield* file instanceof ConsoleFile ? file.writeDirect(bytes) : standardIo.write(bytes);
+  regs.al = regs.dl;
+}
+
+function* writeString({ regs, memory, standardIo, keyboard }: Dos): Routine {
+  const DOLLAR = 0x24;
+  keyboard.checkBreak();
+  yield* standardIo.write(toBytes(memory.readTerminated(regs.dsDx, 0x10000 - regs.dx, DOLLAR)));
+  regs.al = DOLLAR;
+}
+
+/** 0Ah. The buffer has its size, the line's length, and the line with a CR. What it holds already is the template. */
+function* readLine({ regs, memory, standardIo }: Dos): Routine {
+  const buffer = regs.dsDx;
+  const size = memory.read8(buffer);
+  if (size === 0) return;
+  const oldLength = memory.read8(buffer + 1);
+  const hasTemplate = oldLength < size && memory.read8(buffer + 2 + oldLength) === Control.Return;
+  const line = yield* standardIo.readLine({
+    limit: size - 1,
+    history: hasTemplate ? [memory.readText(buffer + 2, oldLength)] : [],
+  });
+  memory.write8(buffer + 1, line.length);
+  memory.writeText(buffer + 2, `${line}\r`);
+}
+
+function* checkInput({ regs, standardIo, keyboard }: Dos): Routine {
+  keyboard.checkBreak();
+  regs.al = (yield* standardIo.peekKey()) === undefined ? 0 : 0xff;
+}
+
+const READERS: Readonly<Record<number, (dos: Dos) => Routine>> = {
+  1: readWithEcho,
+  6: directIo,
+  7: readRaw,
+  8: readChecked,
+  10: readLine,
+};
+
+function* flushAndRead(dos: Dos): Routine {
+  if (dos.standardIo.redirectedInput === undefined) dos.keyboard.flush();
+  if (dos.regs.al in READERS) yield* READERS[dos.regs.al](dos);
+  else dos.regs.al = 0;
+}
+
+export const characterServices: ServiceTable<Dos> = {
+  ...READERS,
+  2: writeCharacter,
+  3: function* readAuxiliary({ regs, handles }): Routine {
+    const file = handles.find(Handle.Auxiliary);
+    regs.al = (file && (yield* file.read(1)).at(0)) ?? Control.CtrlZ;
+  },
+  4: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Auxiliary),
+  5: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Printer),
+  9: writeString,
+  11: checkInput,
+  12: flushAndRead,
+};

@@ -1,0 +1,117 @@
+/** Drives, directories and searches. */
+import type { ServiceTable } from '../../bios/services.js';
+import { assign, byte, dword, struct, text } from '../../bios/struct.js';
+import { farPointer } from '../../core/memory.js';
+import { packTime } from '../calendar.js';
+import type { Dos } from '../dos.js';
+import { attempt, DosError, Errno } from '../errors.js';
+import { padName } from '../files/names.js';
+import type { Location, PathRules } from '../files/paths.js';
+import { findFirst, findNext, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
+import { DISK } from '../files/volume.js';
+import { DOS_SEGMENT, describeDrive, LAST_DRIVE, MEDIA_OFFSET, publishDirectory } from '../kernel/tables.js';
+import { locateAt } from './named-files.js';
+
+/** The DTA of a search. Its first 21 bytes are the whole state, since programs copy, interleave and abandon it. */
+class FindData extends struct({
+  drive: byte(0x00),
+  pattern: text(0x01, 11),
+  wanted: byte(0x0c),
+  position: dword(0x0d),
+  directory: dword(0x11),
+  attributes: byte(0x15),
+  time: dword(0x16),
+  size: dword(0x1a),
+  name: text(0x1e, 13),
+}) {}
+
+class MediaId extends struct({ serialNumber: dword(2), label: text(6, 11, ' '), fileSystem: text(17, 8, ' ') }) {}
+
+function report({ regs }: Dos, data: FindData, match: Match | undefined): void {
+  data.position = match?.next ?? SEARCH_OVER;
+  if (match === undefined) throw new DosError(Errno.NoMoreFiles);
+  assign(data, { attributes: match.attributes, time: packTime(match.modified), size: match.size, name: match.short });
+  regs.ax = 0;
+}
+
+function beginSearch(dos: Dos): void {
+  const { regs } = dos;
+  const location = locateAt(dos, regs.dsDx, { wildcards: true });
+  const { directory, name } = location;
+  const data = assign(new FindData(dos.memory, dos.dta), {
+    drive: directory.volume.index + 1,
+    pattern: padName(name),
+    wanted: regs.cl,
+    directory: dos.searched.issue(directory),
+  });
+  report(dos, data, findFirst(location, regs.cl, dos.calendar.now));
+}
+
+function continueSearch(dos: Dos): void {
+  const data = new FindData(dos.memory, dos.dta);
+  const directory = dos.searched.redeem(data.directory);
+  dos.files.sync();
+  report(dos, data, directory && findNext(directory, shortTest(data.pattern), data.wanted, data.position));
+}
+
+export function locateDirectoryAt(dos: Dos, rules?: PathRules): Location {
+  return dos.paths.locateDirectory(dos.pathAt(dos.regs.dsDx), rules);
+}
+
+export function changeDirectory(dos: Dos, path: string, rules?: PathRules): void {
+  publishDirectory(dos, dos.paths.changeDirectory(path, rules));
+}
+
+/** 1Bh and 1Ch. */
+function getAllocation(dos: Dos, drive: number): void {
+  const block = describeDrive(dos, dos.paths.volume(drive));
+  dos.regs.load({ ds: DOS_SEGMENT, bx: block + MEDIA_OFFSET, cx: DISK.bytesPerSector, dx: DISK.clusters });
+  dos.regs.al = DISK.sectorsPerCluster;
+}
+
+/** 1Fh and 32h. */
+function getDriveParameters(dos: Dos, drive: number): void {
+  dos.regs.load({ ds: DOS_SEGMENT, bx: describeDrive(dos, dos.paths.volume(drive)) });
+  dos.regs.al = 0;
+}
+
+export function getMediaId({ regs, paths, memory }: Dos): void {
+  const { serialNumber } = paths.volume(regs.bl);
+  assign(new MediaId(memory, regs.dsDx), { serialNumber, label: 'NO NAME', fileSystem: 'FAT16' });
+}
+
+export const directoryServices: ServiceTable<Dos> = {
+  13: ({ files }) => files.sync(),
+  14: function selectDrive({ regs, paths, state }): void {
+    if (paths.volumes[regs.dl]) state.drive = regs.dl;
+    regs.al = LAST_DRIVE;
+  },
+  25: function getDrive({ regs, state }): void {
+    regs.al = state.drive;
+  },
+  26: function setDta({ regs, state }): void {
+    state.dta = farPointer(regs.ds, regs.dx);
+  },
+  27: (dos) => getAllocation(dos, 0),
+  28: (dos) => getAllocation(dos, dos.regs.dl),
+  31: (dos) => getDriveParameters(dos, 0),
+  47: ({ regs, state }) => regs.load({ es: state.dta >>> 16, bx: state.dta }),
+  50: (dos) => getDriveParameters(dos, dos.regs.dl),
+  54: function getFreeSpace({ regs, paths }): void {
+    if (attempt(() => paths.volume(regs.dl)) === undefined) regs.ax = 0xffff;
+    else regs.load({ ax: DISK.sectorsPerCluster, bx: DISK.freeClusters, cx: DISK.bytesPerSector, dx: DISK.clusters });
+  },
+  57: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos)),
+  58: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos)),
+  59: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx)),
+  71: function getDirectory({ regs, paths, memory }): void {
+    memory.writeText(regs.dsSi, `${paths.volume(regs.dl).cwd.join('\\')}\0`);
+    regs.ax = 0x0100;
+  },
+  78: beginSearch,
+  79: continueSearch,
+  105: function mediaId(dos): void {
+    if (dos.regs.al !== 0) throw new DosError(Errno.AccessDenied);
+    getMediaId(dos);
+  },
+};

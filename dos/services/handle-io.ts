@@ -1,0 +1,119 @@
+/** What is done with a handle once it is open. */
+import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
+import { farPointer, farToLinear } from '../../core/memory.js';
+import { packTime, unpackTime } from '../calendar.js';
+import type { Dos } from '../dos.js';
+import { DosError, Errno } from '../errors.js';
+import { DiskFile } from '../files/disk-file.js';
+import type { OpenFile } from '../files/open-file.js';
+import { paragraphs } from '../kernel/arena.js';
+import { NO_FILE, PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
+
+function deliver({ regs, memory, cpu }: Dos, bytes: Uint8Array): void {
+  memory.writeBytes(regs.dsDx, bytes);
+  cpu.charge(bytes.length >> 2);
+  regs.ax = bytes.length;
+}
+
+function* readDevice(dos: Dos, file: OpenFile): Routine {
+  deliver(dos, yield* file.read(dos.regs.cx));
+}
+
+function read(dos: Dos): Outcome {
+  const file = dos.handles.get(dos.regs.bx);
+  if (!file.canRead) throw new DosError(Errno.AccessDenied);
+  return file instanceof DiskFile ? deliver(dos, file.readNow(dos.regs.cx)) : readDevice(dos, file);
+}
+
+function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine {
+  regs.ax = yield* file.write(bytes);
+}
+
+function write(dos: Dos): Outcome {
+  const { regs } = dos;
+  const file = dos.handles.get(regs.bx);
+  if (!file.canWrite) throw new DosError(Errno.AccessDenied);
+  const bytes = dos.memory.readBytes(regs.dsDx, regs.cx);
+  dos.cpu.charge(bytes.length >> 2);
+  if (!(file instanceof DiskFile)) return writeDevice(dos, file, bytes);
+  regs.ax = file.writeNow(bytes);
+}
+
+function seek({ regs, handles }: Dos): void {
+  const file = handles.get(regs.bx);
+  if (regs.al > 2) throw new DosError(Errno.InvalidFunction);
+  const origin = regs.al === 0 ? 0 : regs.al === 1 ? file.position : file.size;
+  file.seek(origin + (regs.cxDx | 0));
+  regs.ax = file.position;
+  regs.dx = file.position >>> 16;
+}
+
+/** 45h. The copy shares the original's file position. */
+function duplicate({ regs, handles }: Dos): void {
+  const file = handles.get(regs.bx);
+  regs.ax = handles.open(() => file);
+}
+
+/** 57h. The long-name subfunctions for access and creation times get the one time that a file has. */
+function fileTime({ regs, handles, calendar }: Dos): void {
+  const file = handles.get(regs.bx);
+  if (regs.al > 7 || regs.al === 2 || regs.al === 3) throw new DosError(Errno.InvalidFunction);
+  if (regs.al === 1 && file instanceof DiskFile) file.setTime(unpackTime(farPointer(regs.dx, regs.cx)));
+  if (regs.al & 1) return;
+  const packed = packTime(file instanceof DiskFile ? file.shared.modified : calendar.now);
+  regs.cx = regs.al === 4 ? 0 : packed;
+  regs.dx = packed >>> 16;
+  if (regs.al === 6) regs.si = 0;
+}
+
+function lockRange({ regs, handles, state }: Dos): void {
+  const owner = handles.get(regs.bx);
+  if (regs.al > 1) throw new DosError(Errno.InvalidFunction);
+  if (!(owner instanceof DiskFile)) return;
+  const lock = { owner, process: state.psp, start: regs.cxDx, length: farPointer(regs.si, regs.di) };
+  if (regs.al === 0) owner.shared.lock(lock);
+  else owner.shared.unlock(lock);
+}
+
+/** 67h. A table of more than 20 handles gets a block of its own. */
+function setHandleCount({ regs, psp, memory, arena }: Dos): void {
+  const count = Math.max(regs.bx, STANDARD_HANDLES);
+  const { handleTable, handleCount, segment } = psp;
+  const old = memory.readBytes(farToLinear(handleTable), handleCount).slice();
+  if (count === handleCount) return;
+  if (old.subarray(count).some((number) => number !== NO_FILE)) throw new DosError(Errno.TooManyOpenFiles);
+  const table =
+    count > STANDARD_HANDLES
+      ? farPointer(arena.allocate(paragraphs(count), segment), 0)
+      : farPointer(segment, PspOffset.Handles);
+  memory.fill(farToLinear(table), count, NO_FILE);
+  memory.writeBytes(farToLinear(table), old.subarray(0, count));
+  psp.handleTable = table;
+  psp.handleCount = count;
+  if ((handleTable & 0xffff) === 0) arena.free(handleTable >>> 16);
+}
+
+function commit({ regs, handles, files }: Dos): void {
+  handles.get(regs.bx);
+  files.sync();
+}
+
+export const handleServices: ServiceTable<Dos> = {
+  62: function close({ regs, handles, files }): void {
+    // Closing a duplicate is the old way to commit a file.
+    files.sync();
+    handles.close(regs.bx);
+  },
+  63: read,
+  64: write,
+  66: seek,
+  69: duplicate,
+  70: function redirect({ regs, handles }): void {
+    handles.set(regs.cx, handles.get(regs.bx));
+  },
+  87: fileTime,
+  92: lockRange,
+  103: setHandleCount,
+  104: commit,
+  106: commit,
+};

@@ -1,0 +1,117 @@
+/** Calls that take a file's name. Those that the long-name interface shares take the rules for reading it. */
+import type { ServiceTable } from '../../bios/services.js';
+import { hex } from '../../core/asm/syntax.js';
+import { packTime } from '../calendar.js';
+import type { Dos } from '../dos.js';
+import { DosError, Errno } from '../errors.js';
+import { padName, unpadName } from '../files/names.js';
+import { OpenMode } from '../files/open-file.js';
+import { formatPath, type Location, type PathRules } from '../files/paths.js';
+
+/** The action of 6Ch, and what it reports. */
+const enum Action {
+  Open = 0x01,
+  Replace = 0x02,
+  Create = 0x10,
+}
+
+const enum Taken {
+  Opened = 1,
+  Created = 2,
+  Replaced = 3,
+}
+
+export function locateAt(dos: Dos, address: number, rules?: PathRules): Location {
+  return dos.locate(dos.pathAt(address), rules);
+}
+
+function checkMode(mode: number): number {
+  const valid =
+    (mode & OpenMode.AccessMask) <= OpenMode.ReadWrite && (mode & OpenMode.SharingMask) <= OpenMode.DenyNone;
+  if (!valid) throw new DosError(Errno.InvalidAccess);
+  return mode;
+}
+
+function create(dos: Dos, location: Location): void {
+  dos.regs.ax = dos.handles.open(() => dos.create(location, dos.regs.cl));
+}
+
+/** 5Ah. The name is added to the caller's path. */
+function createTemporary(dos: Dos): void {
+  const path = dos.pathAt(dos.regs.dsDx);
+  const directory = /^(.:)?$|[\\/]$/.test(path) ? path : `${path}\\`;
+  for (let number = packTime(dos.calendar.now); ; number++) {
+    const name = directory + hex(number, 8);
+    const location = dos.locate(name);
+    if (location.facts) continue;
+    create(dos, location);
+    dos.memory.writeText(dos.regs.dsDx, `${name}\0`);
+    return;
+  }
+}
+
+export function openOrCreate(dos: Dos, rules?: PathRules): void {
+  const { regs } = dos;
+  // Access 4 is reading that leaves the access date alone.
+  const mode = checkMode((regs.bl & OpenMode.AccessMask) === 4 ? regs.bl & ~OpenMode.AccessMask : regs.bl);
+  if (regs.dl & ~(Action.Open | Action.Replace | Action.Create)) throw new DosError(Errno.InvalidFunction);
+  const location = locateAt(dos, regs.dsSi, rules);
+  const exists = Boolean(location.facts ?? location.device);
+  if (!(regs.dl & (exists ? Action.Open | Action.Replace : Action.Create)))
+    throw new DosError(exists ? Errno.FileExists : Errno.FileNotFound);
+  const opens = exists && !(regs.dl & Action.Replace);
+  regs.ax = dos.handles.open(() => (opens ? dos.open(location, mode) : dos.create(location, regs.cl, mode)));
+  regs.cx = opens ? Taken.Opened : exists ? Taken.Replaced : Taken.Created;
+}
+
+export function accessAttributes(dos: Dos, sets: boolean, rules?: PathRules): void {
+  const { regs } = dos;
+  const location = locateAt(dos, regs.dsDx, rules);
+  if (sets) dos.files.setAttributes(location, regs.cl);
+  else if (location.facts) regs.ax = regs.cx = location.facts.attributes;
+  else throw new DosError(Errno.FileNotFound);
+}
+
+export function rename(dos: Dos, rules?: PathRules): void {
+  dos.files.rename(locateAt(dos, dos.regs.dsDx, rules), locateAt(dos, dos.regs.esDi, rules));
+}
+
+/** 60h. It looks at no drive. */
+function trueName(dos: Dos): void {
+  const { regs, paths } = dos;
+  const path = dos.pathAt(regs.dsSi);
+  const { volume, names } = paths.parse(path, { wildcards: true });
+  const isDevice = paths.deviceNamed(names.at(-1) ?? '') && !/[\\/]/.test(path);
+  const full = isDevice
+    ? `${volume.letter}:/${names.at(-1)}`
+    : formatPath({ volume, names: names.map((name) => unpadName(padName(name))) });
+  if (full.length > 127) throw new DosError(Errno.PathNotFound);
+  dos.memory.writeText(regs.esDi, `${full}\0`);
+  regs.ax = 0;
+}
+
+export const namedFileServices: ServiceTable<Dos> = {
+  60: (dos) => create(dos, locateAt(dos, dos.regs.dsDx)),
+  61: function open(dos): void {
+    const mode = checkMode(dos.regs.al);
+    dos.regs.ax = dos.handles.open(() => dos.open(locateAt(dos, dos.regs.dsDx), mode));
+  },
+  65: function remove(dos): void {
+    const location = locateAt(dos, dos.regs.dsDx);
+    if (location.device) throw new DosError(Errno.AccessDenied);
+    dos.files.remove(location);
+  },
+  67: function attributes(dos): void {
+    if (dos.regs.al > 1) throw new DosError(Errno.InvalidFunction);
+    accessAttributes(dos, dos.regs.al === 1);
+  },
+  86: (dos) => rename(dos),
+  90: createTemporary,
+  91: function createNew(dos): void {
+    const location = locateAt(dos, dos.regs.dsDx);
+    if (location.facts) throw new DosError(Errno.FileExists);
+    create(dos, location);
+  },
+  96: trueName,
+  108: (dos) => openOrCreate(dos),
+};

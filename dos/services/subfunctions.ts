@@ -1,0 +1,13 @@
+import type { Outcome, ServiceTable } from '../../bios/services.js';
+import type { Dos } from '../dos.js';
+import { DosError, Errno } from '../errors.js';
+
+/** Makes one function of a table of those that AL chooses between. */
+export function byAl(table: ServiceTable<Dos>): (dos: Dos) => Outcome {
+  return (dos) => {
+    const service = table[dos.regs.al];
+    if (service) return service(dos);
+    dos.services.unimplemented = true;
+    throw new DosError(Errno.InvalidFunction);
+  };
+}

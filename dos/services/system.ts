@@ -1,0 +1,102 @@
+/** The date and time, vectors, the version, settings, and pointers into DOS. */
+import type { ServiceTable } from '../../bios/services.js';
+import { Poll } from '../../core/idle.js';
+import { farPointer } from '../../core/memory.js';
+import type { Dos } from '../dos.js';
+import { DosError, Errno } from '../errors.js';
+import { DOS_SEGMENT, SWAPPABLE_SIZE, Table } from '../kernel/tables.js';
+import { byAl } from './subfunctions.js';
+
+const MICROSOFT = 0xff00;
+const DRIVE_C = 3;
+
+function readCalendar({ calendar, pc }: Dos): Date {
+  pc.idle.poll(Poll.Time);
+  return new Date(calendar.now);
+}
+
+/** 33h. */
+function breakAndVersion({ regs, state, options }: Dos): void {
+  const old = state.checksBreak;
+  if (regs.al === 1 || regs.al === 2) state.checksBreak = regs.dl & 1;
+  if (regs.al === 0 || regs.al === 2) regs.dl = old;
+  else if (regs.al === 5) regs.dl = DRIVE_C;
+  else if (regs.al === 6) regs.load({ bx: options.version, dx: 0 });
+  else if (regs.al !== 1) regs.al = 0xff;
+}
+
+/** 37h. */
+function switchCharacter(dos: Dos): void {
+  const { regs } = dos;
+  if (regs.al === 0) regs.dl = dos.switchCharacter;
+  else if (regs.al === 1) dos.switchCharacter = regs.dl;
+  else if (regs.al === 2) regs.dl = 0xff;
+  regs.al = regs.al > 3 ? 0xff : 0;
+}
+
+/** Left over from CP/M, or reserved. */
+function unused({ regs }: Dos): void {
+  regs.al = 0;
+}
+
+function noNetwork(): void {
+  throw new DosError(Errno.InvalidFunction);
+}
+
+export const systemServices: ServiceTable<Dos> = {
+  ...Object.fromEntries([0x18, 0x1d, 0x1e, 0x20, 0x53, 0x61, 0x64, 0x6b].map((number) => [number, unused])),
+  37: ({ regs, services }) => services.setVector(regs.al, farPointer(regs.ds, regs.dx)),
+  42: function getDate(dos): void {
+    const now = readCalendar(dos);
+    dos.regs.load({ cx: now.getUTCFullYear(), dx: ((now.getUTCMonth() + 1) << 8) | now.getUTCDate() });
+    dos.regs.al = now.getUTCDay();
+  },
+  43: function setDate({ regs, calendar }): void {
+    regs.al = calendar.setDate(regs.cx, regs.dh, regs.dl) ? 0 : 0xff;
+  },
+  44: function getTime(dos): void {
+    const now = readCalendar(dos);
+    dos.regs.cx = (now.getUTCHours() << 8) | now.getUTCMinutes();
+    dos.regs.dx = (now.getUTCSeconds() << 8) | (now.getUTCMilliseconds() / 10);
+    dos.regs.al = 0;
+  },
+  45: function setTime({ regs, calendar }): void {
+    regs.al = calendar.setTime(regs.ch, regs.cl, regs.dh, regs.dl) ? 0 : 0xff;
+  },
+  46: function setVerify(dos): void {
+    dos.verifies = (dos.regs.al & 1) !== 0;
+  },
+  48: function getVersion({ regs, psp, options }): void {
+    regs.load({ ax: psp.version || options.version, bx: regs.al === 1 ? 0 : MICROSOFT, cx: 0 });
+  },
+  51: breakAndVersion,
+  52: ({ regs }) => regs.load({ es: DOS_SEGMENT, bx: Table.Swappable + 1 }),
+  53: function getVector({ regs, services }): void {
+    const vector = services.getVector(regs.al);
+    regs.load({ es: vector >>> 16, bx: vector });
+  },
+  55: switchCharacter,
+  82: ({ regs }) => regs.load({ es: DOS_SEGMENT, bx: Table.Lists }),
+  84: function getVerify({ regs, verifies }): void {
+    regs.al = Number(verifies);
+  },
+  89: function getExtendedError({ regs, state }): void {
+    regs.load({ ax: state.error, bx: (state.errorClass << 8) | state.errorAction });
+    regs.ch = state.errorLocus;
+  },
+  93: byAl({
+    1: ({ files }) => files.sync(),
+    6: ({ regs }) => regs.load({ ds: DOS_SEGMENT, si: Table.Swappable, cx: SWAPPABLE_SIZE, dx: SWAPPABLE_SIZE }),
+    10: function setExtendedError({ regs, memory, state }): void {
+      state.error = memory.read16(regs.dsDx);
+      [state.errorAction, state.errorClass, , state.errorLocus] = memory.readBytes(regs.dsDx + 2, 4);
+    },
+  }),
+  94: byAl({
+    0: function getMachineName({ regs, memory }): void {
+      memory.writeText(regs.dsDx, `${' '.repeat(15)}\0`);
+      regs.cx = 0;
+    },
+  }),
+  95: noNetwork,
+};

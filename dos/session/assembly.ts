@@ -1,0 +1,33 @@
+import { Bios } from '../../bios/bios.js';
+import type { TimeSource } from '../../core/clock.js';
+import { MODELS } from '../../core/cpu/models.js';
+import { Pc } from '../../core/pc.js';
+import { toLocal } from '../calendar.js';
+import type { Codepage } from '../codepage.js';
+import { Output } from '../console/output.js';
+import { Dos, type DosHost } from '../dos.js';
+import type { Settings } from './options.js';
+
+/** The host's monotonic clock, in microseconds. */
+export function hostNow(): number {
+  const [seconds, nanoseconds] = process.hrtime();
+  return seconds * 1e6 + nanoseconds / 1e3;
+}
+
+function timeSource({ clock, speed, cpu }: Settings): TimeSource {
+  const mode = clock !== undefined ? 'repeatable' : speed === undefined ? 'host' : 'paced';
+  return { mode, megahertz: speed ?? MODELS[cpu].megahertz, start: clock ?? toLocal(Date.now()), hostNow };
+}
+
+/** Builds the layers, from the board up to a DOS that has no drives yet. */
+export function assemble(settings: Settings, codepage: Codepage, host: DosHost): Dos {
+  const { cpu, fpu, extended, video, jit, memory, xms, ems, umb } = settings;
+  const pc = new Pc({ cpu, fpu, extended, video, jit, time: timeSource(settings) });
+  const bios = new Bios(pc, { memory });
+  return new Dos(
+    bios,
+    { version: settings.dosVersion, letterCase: settings.case, codepage, xms, ems, umb },
+    host,
+    new Output(),
+  );
+}

@@ -1,0 +1,216 @@
+import { Codepage } from '../codepage.js';
+import type { Sink } from '../console/output.js';
+import { AbortError, type DosrunError, MachineError, TimeoutError, UsageError } from '../failures.js';
+import { parseKeyScript } from '../input/key-script.js';
+import { fromBytes, toBytes } from '../text.js';
+import { checkOptions, type MachineSettings, OptionError, type Settings } from './options.js';
+import type { Screen } from './screen.js';
+import { Session } from './session.js';
+import type { Streams } from './streams.js';
+
+export interface Options extends MachineSettings {
+  /** They are joined by blanks to make the command tail. */
+  args?: readonly string[];
+  /** Standard input. A string is encoded in the code page. */
+  stdin?: string | Uint8Array | AsyncIterable<string | Uint8Array>;
+  /** Takes the output as it comes, in place of its being kept. The guest waits for a promise that it returns. */
+  onStdout?: (bytes: Uint8Array) => unknown;
+  onStderr?: (bytes: Uint8Array) => unknown;
+  signal?: AbortSignal;
+}
+
+export interface Result {
+  readonly exitCode: number;
+  /** Decoded from the code page, with DOS's line ends unless `text` is set. */
+  readonly stdout: string;
+  readonly stderr: string;
+  readonly stdoutBytes: Uint8Array;
+  readonly screen: Screen;
+}
+
+export interface WaitOptions {
+  /** In host seconds. The default is 10. */
+  timeout?: number;
+}
+
+const OWN_OPTIONS = ['args', 'stdin', 'onStdout', 'onStderr', 'signal'];
+const MAX_CAPTURE = 64 * 1024 * 1024;
+
+/** Keeps a stream's output, or passes it on. */
+class Capture implements Sink {
+  readonly isTerminal = false;
+  onFailure: (error: unknown) => void = () => {};
+  private readonly chunks: Uint8Array[] = [];
+  private size = 0;
+
+  constructor(private readonly listener?: (bytes: Uint8Array) => unknown) {}
+
+  get bytes(): Buffer {
+    return Buffer.concat(this.chunks);
+  }
+
+  write(bytes: Uint8Array): Promise<void> | undefined {
+    if (this.listener) {
+      const result = this.listener(bytes);
+      return result instanceof Promise ? result.then(() => {}, this.onFailure) : undefined;
+    }
+    this.size += bytes.length;
+    if (this.size > MAX_CAPTURE)
+      throw new MachineError(
+        'the program wrote more than the 64 MB of output that is kept; take it with onStdout and onStderr',
+      );
+    this.chunks.push(bytes);
+    return undefined;
+  }
+}
+
+function inputOf(stdin: Options['stdin'], settings: Settings): Streams['stdin'] {
+  const codepage = new Codepage(settings.codepage);
+  const encode = (data: string | Uint8Array): Uint8Array => {
+    if (typeof data !== 'string') return data;
+    return settings.text ? Buffer.from(data) : toBytes(codepage.encode(data));
+  };
+  if (stdin === undefined) return undefined;
+  if (typeof stdin === 'string' || stdin instanceof Uint8Array) return encode(stdin);
+  if (typeof stdin?.[Symbol.asyncIterator] !== 'function')
+    throw new OptionError('stdin', 'must be a string, bytes or a stream');
+  return async function* () {
+    for await (const chunk of stdin) yield encode(chunk);
+  };
+}
+
+/** A running program. */
+export class DosSession {
+  /** @internal */
+  readonly session: Session;
+  private readonly settings: Settings;
+  private readonly captures: readonly [Capture, Capture];
+  private readonly result: Promise<Result>;
+
+  /** @internal With `driven`, the caller may type at any time. */
+  constructor(program: string, options: Options, driven: boolean) {
+    const { args = [], signal } = options;
+    if (typeof program !== 'string' || program === '') throw new UsageError('the program must be a file name');
+    if (!Array.isArray(args)) throw new OptionError('args', 'must be a list');
+    const settings = checkOptions(options, OWN_OPTIONS);
+    const abort = (): void => this.session.stop(new AbortError('the run was aborted', { cause: signal?.reason }));
+    if (signal?.aborted) throw new AbortError('the run was aborted', { cause: signal.reason });
+    const [stdout, stderr] = [new Capture(options.onStdout), new Capture(options.onStderr)];
+    const stdin = inputOf(options.stdin ?? (driven || settings.keys ? undefined : ''), settings);
+    this.settings = settings;
+    this.captures = [stdout, stderr];
+    this.session = new Session({ program, args }, settings, {
+      stdout,
+      stderr,
+      stdin,
+      watchesScreen: true,
+      keyboardOpen: driven,
+    });
+    this.session.onDemand = driven && settings.clock !== undefined;
+    stdout.onFailure = stderr.onFailure = (error) => this.session.stop(error);
+    signal?.addEventListener('abort', abort);
+    this.result = this.session
+      .run()
+      .then((exitCode) => ({
+        exitCode,
+        stdout: this.stdout,
+        stderr: this.stderr,
+        stdoutBytes: stdout.bytes,
+        screen: this.screen,
+      }))
+      .finally(() => signal?.removeEventListener('abort', abort));
+    // A caller who never asks how it ended must not get an unhandled rejection.
+    this.result.catch(() => {});
+  }
+
+  /** The screen as it is now. */
+  get screen(): Screen {
+    return this.session.screen;
+  }
+
+  /** The output so far. */
+  get stdout(): string {
+    return this.decode(this.captures[0]);
+  }
+
+  get stderr(): string {
+    return this.decode(this.captures[1]);
+  }
+
+  /** Settles when the program ends. Under `clock`, asking for it lets the program run on by itself. */
+  get exited(): Promise<Result> {
+    this.session.onDemand = false;
+    this.session.nudge();
+    return this.result;
+  }
+
+  /** Types in the notation of --keys. Resolves when the program has taken the last key, or has exited. */
+  async type(keys: string, options?: WaitOptions): Promise<void> {
+    const { typist, dos } = this.session;
+    const script = parseKeyScript(keys, dos.codepage);
+    if (this.session.hasEnded)
+      throw this.withScreen(
+        MachineError,
+        `the program ended with code ${(await this.result).exitCode} before the keys were typed`,
+      );
+    typist.addScript(script);
+    const what = (): string =>
+      typist.awaitedText === undefined ? 'the program to take the keys' : `"${typist.awaitedText}"`;
+    await this.wait(() => typist.isSettled, what, options);
+  }
+
+  /** Resolves when the screen shows some text, or matches a RegExp. */
+  async waitFor(wanted: string | RegExp, options?: WaitOptions): Promise<void> {
+    if (typeof wanted !== 'string' && !(wanted instanceof RegExp))
+      throw new UsageError('waitFor takes text or a RegExp');
+    const what = typeof wanted === 'string' ? `"${wanted}"` : String(wanted);
+    if (
+      await this.wait(
+        () => this.screen.shows(wanted),
+        () => what,
+        options,
+      )
+    )
+      return;
+    throw this.withScreen(
+      MachineError,
+      `the program ended with code ${(await this.result).exitCode} before showing ${what}`,
+    );
+  }
+
+  /** Stops the machine, with its files written out. If the program was still running, `exited` rejects. */
+  async close(): Promise<void> {
+    this.session.stop(new AbortError('the session was closed'));
+    await this.result.catch(() => {});
+  }
+
+  /** Returns false if the program exits first. */
+  private async wait(test: () => boolean, what: () => string, { timeout = 10 }: WaitOptions = {}): Promise<boolean> {
+    const controller = new AbortController();
+    const timer = setTimeout(() => controller.abort(), Math.min(1000 * timeout, 2 ** 31 - 1));
+    const met = await this.session.until(test, controller.signal);
+    clearTimeout(timer);
+    if (!met && !this.session.hasEnded) throw this.withScreen(TimeoutError, `waited ${timeout} seconds for ${what()}`);
+    if (!met) await this.result;
+    return met;
+  }
+
+  private withScreen(Kind: new (message: string) => DosrunError, message: string): DosrunError {
+    const screen = this.screen.text();
+    return Object.assign(new Kind(`${message}. The screen shows:\n${screen}`), { screen });
+  }
+
+  private decode({ bytes }: Capture): string {
+    return this.settings.text ? bytes.toString() : this.session.dos.codepage.decode(fromBytes(bytes));
+  }
+}
+
+/** Runs a program to its end. Its exit code, whatever it is, is a result and not an error. */
+export async function run(program: string, options: Options = {}): Promise<Result> {
+  return new DosSession(program, options, false).exited;
+}
+
+/** Starts a program, to be driven through its keyboard and screen. */
+export async function launch(program: string, options: Options = {}): Promise<DosSession> {
+  return new DosSession(program, options, true);
+}

@@ -1,0 +1,84 @@
+/** COMMAND.COM: a few bytes that call the built-in shell, so that programs can EXEC it like any other. */
+import { Code, littleEndian } from '../../bios/rom.js';
+import { HOLD, type Routine } from '../../bios/services.js';
+import type { Dos } from '../dos.js';
+import { paragraphs } from '../kernel/arena.js';
+import { DosVector, ExitKind, terminate } from '../kernel/processes.js';
+import { ShellArea } from './launcher.js';
+import { Shell } from './shell.js';
+import { SPARE_ENVIRONMENT } from './variables.js';
+
+const MOV_SP = 0xbc;
+const BACK_DOOR_VECTOR = 0x2e;
+
+/** What the first shell is there to do. When that is done, so is the machine. */
+export interface Mission {
+  perform(shell: Shell): Routine;
+  finish(exitCode: number): void;
+}
+
+export class CommandCom {
+  readonly image: Uint8Array;
+  mission: Mission | undefined;
+  private readonly yieldPoint: number;
+  private root: Shell | undefined;
+
+  constructor(private readonly dos: Dos) {
+    const { services, bios } = dos;
+    const entry = services.install(
+      () => (this.mission && !this.root ? this.runRoot(this.mission) : this.runSecondary()),
+      Code.retf,
+    );
+    this.image = Uint8Array.of(MOV_SP, ...littleEndian(ShellArea.End, 2), ...Code.callFar(entry));
+    this.yieldPoint = bios.rom.add([...Code.sti, ...Code.retf]);
+    services.serve(BACK_DOOR_VECTOR, () => this.runInRoot());
+  }
+
+  private begin(spareEnvironment: number): Shell {
+    const { dos } = this;
+    const shell = new Shell(dos, dos.psp, this.yieldPoint);
+    dos.arena.resize(shell.psp.segment, paragraphs(ShellArea.End));
+    shell.psp.memoryEnd = shell.psp.segment + paragraphs(ShellArea.End);
+    shell.variables.store(shell.variables.all, spareEnvironment);
+    // Programs find the master environment by following parents to one that is its own.
+    shell.psp.parent = shell.psp.segment;
+    return shell;
+  }
+
+  private *runRoot(mission: Mission): Routine {
+    const shell = this.begin(2 * SPARE_ENVIRONMENT);
+    this.root = shell;
+    yield* shell.supervise(mission.perform(shell));
+    mission.finish(shell.status);
+    for (;;) yield HOLD;
+  }
+
+  private *runSecondary(): Routine {
+    const { dos } = this;
+    const { parent, tail } = dos.psp;
+    const [, switches, mode = '', line] = /^(.*?)(?:\/([ck])(.*))?$/is.exec(tail) ?? [];
+    const shell = this.begin(Number(/\/e:(\d+)/i.exec(switches)?.[1] ?? SPARE_ENVIRONMENT));
+    for (const vector of [DosVector.CtrlC, DosVector.CriticalError])
+      dos.services.setVector(vector, dos.services.defaultVectors[vector]);
+    const goesOn = mode === '' || (yield* shell.supervise(shell.call(shell.runTyped(line))));
+    if (goesOn && mode.toUpperCase() !== 'C') yield* shell.converse();
+    shell.psp.parent = parent;
+    dos.state.psp = shell.psp.segment;
+    terminate(dos, shell.status, ExitKind.Normal);
+  }
+
+  /** INT 2Eh: the first shell runs the counted line at DS:SI, so that SET changes the master environment. */
+  private *runInRoot(): Routine {
+    const { root, dos } = this;
+    const { state, memory, regs } = dos;
+    if (root === undefined) return;
+    const line = memory.readTerminated(regs.dsSi + 1, memory.read8(regs.dsSi), 0x0d);
+    const { psp, dta } = state;
+    const { stack } = root.psp;
+    state.psp = root.psp.segment;
+    yield* root.supervise(root.reporting(root.call(root.runTyped(line))));
+    root.psp.stack = stack;
+    Object.assign(state, { psp, dta });
+    regs.ax = 0;
+  }
+}
