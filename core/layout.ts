@@ -11,7 +11,9 @@ export const enum Area {
   Entries = 0x10000,
   /** One word for each 4 KB page of the linear address space. */
   Tlb = 0x110000,
-  Ram = 0x510000,
+  /** The interpreter's table of decoded instructions. */
+  Quick = 0x510000,
+  Ram = 0x710000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */

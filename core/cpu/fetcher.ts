@@ -3,69 +3,87 @@ import type { Cpu } from './cpu.js';
 import type { ByteSource, Decoder } from './decoder.js';
 import { EXECUTORS } from './execute/index.js';
 import { Instruction, sizeMask } from './instruction.js';
+import { quickFormOf, quickTable, RECORD_MASK as CACHE_MASK, recordQuick } from './quick-table.js';
 
-const CACHE_MASK = 0x7fff;
 /** The longest instruction that is cached. */
-const WINDOW = 16;
+const MARGIN = 12;
 
 /**
- * Fetches and decodes the instruction at CS:EIP, through a cache. An entry is checked against the bytes in memory
- * each time it is used, so nothing ever has to be invalidated, whoever changes the code.
+ * Fetches and decodes instructions, through a cache. An entry is checked against the bytes in memory each time it is
+ * used, so nothing ever has to be invalidated, whoever changes the code.
  */
 export class Fetcher {
+  private codeSize = 2;
   private readonly blank = new Instruction();
+  private readonly quick: Int32Array;
   private readonly cache: Instruction[] = new Array(CACHE_MASK + 1).fill(this.blank);
   private readonly uncached = new Instruction();
   private readonly view: DataView;
-  private readonly source: ByteSource = (position) => this.cpu.queue.fetch((this.cpu.eip + position) | 0);
+  private position = 0;
+  private readonly fromMemory: ByteSource = (at) =>
+    at < MARGIN ? this.view.getUint8(this.position + at) : this.fromQueue(at);
+  private readonly fromQueue: ByteSource = (at) => this.cpu.queue.fetch((this.cpu.eip + at) | 0);
 
   constructor(
     private readonly cpu: Cpu,
     private readonly decoder: Decoder,
   ) {
     this.view = cpu.memory.view;
+    this.quick = quickTable(cpu.memory.wasm.buffer);
   }
 
+  /** The offsets below this can be fetched from CS with no checks, if paging is off. */
+  get end(): number {
+    return Math.min(this.cpu.state[Slot.ReadEnd + Seg.CS], 0x10000) - MARGIN;
+  }
+
+  /** The instruction at CS:EIP. */
   next(): Instruction {
     const { cpu } = this;
-    const at = cpu.mmu.locate(Seg.CS, cpu.eip, WINDOW, Slot.ReadEnd);
-    if (at < 0) return this.decodeUncached();
-    const insn = this.cache[at & CACHE_MASK];
-    return this.matches(insn, at, cpu.codeSize) ? insn : this.refill(at);
-  }
-
-  decodeUncached(): Instruction {
-    return this.decode(this.uncached);
+    const address = cpu.mmu.locate(Seg.CS, cpu.eip, MARGIN, Slot.ReadEnd);
+    this.codeSize = cpu.codeSize;
+    if (address < 0 || cpu.queue.isStale) return this.decode(this.uncached, this.fromQueue);
+    const insn = this.cache[address & CACHE_MASK];
+    const current = insn.codeSize === this.codeSize && this.isCurrent(insn, address) ? insn : this.refill(address);
+    if (current.codeSize === 2) recordQuick(this.quick, current, address);
+    return current;
   }
 
   /** Whether the instruction at a physical address has been executed lately. */
-  hasSeen(at: number, codeSize: number): boolean {
-    const insn = this.cache[at & CACHE_MASK];
-    return insn.codeSize === codeSize && (insn.head & 0xff) === this.view.getUint8(at);
+  hasSeen(address: number, codeSize: number): boolean {
+    const insn = this.cache[address & CACHE_MASK];
+    return insn.codeSize === codeSize && (insn.head & 0xff) === this.view.getUint8(address);
   }
 
-  private matches(insn: Instruction, at: number, codeSize: number): boolean {
-    if ((this.view.getInt32(at, true) & insn.headMask) !== insn.head || insn.codeSize !== codeSize) return false;
-    for (let i = 4; i < insn.length; i++) if (insn.tail[i - 4] !== this.view.getUint8(at + i)) return false;
-    return true;
+  private isCurrent({ head, headMask, tail, tailMask, rest, length }: Instruction, address: number): boolean {
+    if ((this.view.getInt32(address, true) & headMask) !== head) return false;
+    return (this.view.getInt32(address + 4, true) & tailMask) === tail && (length <= 8 || this.wordOf(address, 8, length) === rest);
   }
 
-  private refill(at: number): Instruction {
-    const index = at & CACHE_MASK;
+  private wordOf(address: number, at: number, length: number): number {
+    return this.view.getInt32(address + at, true) & sizeMask(Math.max(0, length - at));
+  }
+
+  private refill(address: number): Instruction {
+    const index = address & CACHE_MASK;
     if (this.cache[index] === this.blank) this.cache[index] = new Instruction();
     const insn = this.cache[index];
     insn.codeSize = 0;
-    this.decode(insn);
-    if (insn.length > WINDOW) return insn;
-    insn.codeSize = this.cpu.codeSize;
-    insn.headMask = sizeMask(insn.length);
-    insn.head = this.view.getInt32(at, true) & insn.headMask;
-    for (let i = 4; i < insn.length; i++) insn.tail[i - 4] = this.view.getUint8(at + i);
+    this.position = address;
+    const { length } = this.decode(insn, this.fromMemory);
+    if (length > MARGIN) return insn;
+    insn.codeSize = this.codeSize;
+    insn.quickForm = quickFormOf(insn);
+    insn.headMask = sizeMask(length);
+    insn.tailMask = sizeMask(Math.max(0, length - 4));
+    insn.head = this.wordOf(address, 0, length);
+    insn.tail = this.wordOf(address, 4, length);
+    insn.rest = this.wordOf(address, 8, length);
     return insn;
   }
 
-  private decode(insn: Instruction): Instruction {
-    this.decoder.decode(insn, this.source, this.cpu.codeSize);
+  private decode(insn: Instruction, source: ByteSource): Instruction {
+    this.decoder.decode(insn, source, this.codeSize);
     insn.execute = EXECUTORS[insn.opcode.operation];
     return insn;
   }

@@ -72,11 +72,15 @@ export class Instruction {
   /** Further clocks if a branch is taken, for each round of a REP, or for each bit shifted. */
   extraClocks = 0;
 
-  /** The code size that it was decoded for, and its first four bytes, by which the interpreter's cache knows it. */
+  /** The code size that it was decoded for, and its bytes four at a time, by which the interpreter's cache knows it. */
   codeSize = 0;
   head = 0;
   headMask = 0;
-  readonly tail: number[] = [];
+  tail = 0;
+  tailMask = 0;
+  rest = 0;
+  /** Its form in the quick loop, if it has one. */
+  quickForm: number | undefined = undefined;
 }
 
 export function sizeMask(size: number): number {

@@ -5,9 +5,9 @@ import type { Decoder } from './decoder.js';
 import { Fault, Vector } from './faults.js';
 import { Fetcher } from './fetcher.js';
 import { Flag } from './flags.js';
-import type { Instruction } from './instruction.js';
 import { externalInterrupt, raiseFault } from './interrupts.js';
 import { Generation } from './models.js';
+import { createQuickLoop, type QuickLoop, VISITS_MASK } from './quick-loop.js';
 
 /** How translated code gave control back. */
 export const enum Handoff {
@@ -20,10 +20,14 @@ export const enum Handoff {
 }
 
 export interface Accelerator {
+  /** How many visits make a place worth asking about. */
+  readonly threshold: number;
   /** Runs translated code from CS:EIP. `atCheckpoint` says that this is a place worth translating from. */
   run(atCheckpoint: boolean): Handoff;
 }
 
+/** More than a count of visits can reach. */
+const NEVER = 0x100;
 const INTERRUPT_CLOCKS = 50;
 
 /**
@@ -33,6 +37,9 @@ const INTERRUPT_CLOCKS = 50;
  */
 export class Interpreter {
   readonly fetcher: Fetcher;
+  /** How often jumps have gone to each place, by the low bits of its linear address. */
+  readonly visits = new Uint8Array(VISITS_MASK + 1);
+  private readonly quickLoop: QuickLoop;
   accelerator: Accelerator | undefined = undefined;
   /** While set, is asked before each instruction whether to go on. */
   monitor: (() => boolean) | undefined = undefined;
@@ -42,6 +49,7 @@ export class Interpreter {
     decoder: Decoder,
   ) {
     this.fetcher = new Fetcher(cpu, decoder);
+    this.quickLoop = createQuickLoop(cpu, this.visits);
   }
 
   /** Runs until the budget is spent, the processor halts or the monitor says stop. */
@@ -77,21 +85,27 @@ export class Interpreter {
   }
 
   private runUntilFault(): void {
-    const { cpu } = this;
+    const { cpu, visits, accelerator } = this;
+    const enough = accelerator?.threshold ?? NEVER;
     while (cpu.state[Slot.Budget] > 0) {
+      const site = (cpu.state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
       if (cpu.attention) {
         if (!this.attend()) return;
-      } else if (this.accelerator === undefined) this.runToCheckpoint();
-      else this.runTranslated(this.accelerator);
+      } else if (accelerator !== undefined && visits[site] >= enough) this.runTranslated(accelerator);
+      else {
+        visits[site]++;
+        this.runToCheckpoint(enough);
+      }
     }
   }
 
-  private runToCheckpoint(): void {
-    const { cpu, fetcher } = this;
+  private runToCheckpoint(enough: number): void {
+    const { cpu } = this;
+    const isQuick = cpu.mmu.isPlain && cpu.codeSize === 2;
     cpu.checkpoint = Checkpoint.None;
     do {
-      this.markStart();
-      this.execute(fetcher.next());
+      if (isQuick && cpu.stackMask === 0xffff && this.quickLoop(this.fetcher.end, enough)) return;
+      this.executeNext();
     } while (cpu.checkpoint === Checkpoint.None);
   }
 
@@ -100,12 +114,11 @@ export class Interpreter {
     let handoff = accelerator.run(true);
     while (handoff === Handoff.BeforeInstruction) {
       cpu.checkpoint = Checkpoint.None;
-      this.markStart();
-      this.execute(this.fetcher.next());
+      this.executeNext();
       if (cpu.checkpoint !== Checkpoint.None) return;
       handoff = accelerator.run(false);
     }
-    if (handoff === Handoff.Untranslated) this.runToCheckpoint();
+    if (handoff === Handoff.Untranslated) this.runToCheckpoint(accelerator.threshold);
   }
 
   private markStart(): void {
@@ -114,8 +127,10 @@ export class Interpreter {
     cpu.startEsp = cpu.state[Reg.SP];
   }
 
-  private execute(insn: Instruction): void {
+  private executeNext(): void {
     const { cpu } = this;
+    this.markStart();
+    const insn = this.fetcher.next();
     const next = (cpu.startEip + insn.length) | 0;
     cpu.state[Slot.Eip] = next;
     cpu.state[Slot.Budget] -= insn.clocks;
@@ -177,7 +192,7 @@ export class Interpreter {
     if (breakpoints.pending !== DebugStatus.TaskSwitch) {
       this.checkCodeBreakpoints();
       cpu.stepping = cpu.flags.has(Flag.Trap);
-      this.execute(queue.isStale ? this.fetcher.decodeUncached() : this.fetcher.next());
+      this.executeNext();
       queue.advance();
     }
     const status = breakpoints.pending | (cpu.stepping ? DebugStatus.SingleStep : 0);

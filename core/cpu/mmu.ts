@@ -36,6 +36,11 @@ export class Mmu {
     this.watch = memory.watchView;
   }
 
+  /** Whether the fast path is only a limit and the watch map, with no pages, journal or prefetch queue. */
+  get isPlain(): boolean {
+    return !this.paged && this.slowWrites === 0;
+  }
+
   /** The physical address of an access that may take the fast path, or -1. */
   locate(seg: Seg, offset: number, size: number, end: Slot.ReadEnd | Slot.WriteEnd): number {
     if (offset < 0 || offset > this.state[end + seg] - size) return -1;

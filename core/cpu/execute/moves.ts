@@ -8,6 +8,7 @@ import type { Executors } from './executors.js';
 
 /** Holds off interrupts after a load of SS, so that SP can follow. The 8086 does so for every segment register. */
 export function shadowSegmentLoad(cpu: Cpu, seg: Seg): void {
+  if (seg === Seg.CS) cpu.checkpoint |= Checkpoint.Event;
   if (seg === Seg.SS || !cpu.isAtLeast(Generation.I286)) cpu.castShadow(Shadow.InterruptsAndTraps);
 }
 

@@ -4,13 +4,17 @@ import { Fault } from '../faults.js';
 import { Flag } from '../flags.js';
 import { type Executor, type Instruction, Kind, type Operand, Repeat } from '../instruction.js';
 import { Generation } from '../models.js';
+import { runInBulk } from './bulk-strings.js';
 import type { Executors } from './executors.js';
 import { usePort } from './moves.js';
 
-function advance(cpu: Cpu, operand: Operand): void {
+/** Fewer rounds than this are not worth setting up a bulk operation for. */
+const MIN_BULK_ROUNDS = 4;
+
+function advance(cpu: Cpu, operand: Operand, rounds = 1): void {
   if (operand.kind !== Kind.Memory) return;
   const step = cpu.flags.has(Flag.Direction) ? -operand.size : operand.size;
-  cpu.setMasked(operand.base, operand.mask, cpu.state[operand.base] + step);
+  cpu.setMasked(operand.base, operand.mask, cpu.state[operand.base] + step * rounds);
 }
 
 function finishRound(cpu: Cpu, { a, b }: Instruction): void {
@@ -56,16 +60,27 @@ function suspend(cpu: Cpu, insn: Instruction): void {
   }
 }
 
+function countRounds(cpu: Cpu, insn: Instruction, rounds: number): void {
+  cpu.setMasked(Reg.CX, insn.addressMask, cpu.state[Reg.CX] - rounds);
+  cpu.charge(rounds * insn.extraClocks);
+}
+
 function repeat(cpu: Cpu, insn: Instruction, round: Executor): void {
   const { state } = cpu;
   const stopAt = round === compare ? (insn.repeat === Repeat.WhileEqual ? 0 : 1) : -1;
-  let count = state[Reg.CX] & insn.addressMask;
-  while (count !== 0) {
+  let triesBulk = !cpu.stepping;
+  while ((state[Reg.CX] & insn.addressMask) !== 0) {
+    const affordable = Math.ceil((state[Slot.Budget] + insn.clocks) / insn.extraClocks);
+    const most = Math.min((state[Reg.CX] & insn.addressMask) >>> 0, affordable) - 1;
+    const rounds = triesBulk && most >= MIN_BULK_ROUNDS ? runInBulk(cpu, insn, most) : 0;
+    triesBulk = rounds > 0 || (triesBulk && cpu.mmu.paged);
+    advance(cpu, insn.a, rounds);
+    advance(cpu, insn.b, rounds);
+    countRounds(cpu, insn, rounds);
+
     round(cpu, insn);
-    count = (count - 1) | 0;
-    cpu.setMasked(Reg.CX, insn.addressMask, count);
-    cpu.charge(insn.extraClocks);
-    if (count === 0 || cpu.flags.zero === stopAt) return;
+    countRounds(cpu, insn, 1);
+    if ((state[Reg.CX] & insn.addressMask) === 0 || cpu.flags.zero === stopAt) return;
     if (state[Slot.Budget] + insn.clocks <= 0 || cpu.stepping || cpu.breakpoints.pending !== 0) {
       suspend(cpu, insn);
       return;

@@ -1,0 +1,61 @@
+/** Many rounds of a REP at once, where they all lie in plain memory. */
+import { Reg, Slot } from '../../layout.js';
+import type { Cpu } from '../cpu.js';
+import { Flag } from '../flags.js';
+import { type Instruction, Kind, type Operand, Repeat } from '../instruction.js';
+import { Page } from '../paging.js';
+
+/** The physical address of a string operand, or -1; 0 for the accumulator. */
+function locate(cpu: Cpu, operand: Operand, length: number, end: Slot.ReadEnd | Slot.WriteEnd): number {
+  return operand.kind === Kind.Memory ? cpu.mmu.locate(operand.segment, cpu.offsetOf(operand), length, end) : 0;
+}
+
+/** The bytes before an operand's offset wraps or its page ends. */
+function roomFor(cpu: Cpu, operand: Operand): number {
+  if (operand.kind !== Kind.Memory) return Number.POSITIVE_INFINITY;
+  const offset = cpu.offsetOf(operand);
+  const inSegment = 0x10000 - (offset & 0xffff);
+  const inPage = Page.Size - ((cpu.state[Slot.Base + operand.segment] + offset) & Page.OffsetMask);
+  return cpu.mmu.paged ? Math.min(inSegment, inPage) : inSegment;
+}
+
+/** How many rounds of CMPS or SCAS would let the repetition go on. */
+function countContinuing(cpu: Cpu, { a, size, pad, repeat }: Instruction, first: number, second: number, most: number): number {
+  const { view } = cpu.memory;
+  const whileEqual = repeat === Repeat.WhileEqual;
+  const scans = a.kind !== Kind.Memory;
+  const accumulator = cpu.state[Reg.AX];
+  let rounds = 0;
+  for (let at = 0; rounds < most; rounds++, at += size) {
+    const difference = (scans ? accumulator : view.getInt32(first + at, true)) ^ view.getInt32(second + at, true);
+    if ((difference << pad === 0) !== whileEqual) break;
+  }
+  return rounds;
+}
+
+/**
+ * Does the memory work of up to `most` rounds, and returns how many. It leaves registers and flags alone, and stops
+ * short of a round that would end a comparison, so the caller has to follow it with an ordinary one.
+ */
+export function runInBulk(cpu: Cpu, insn: Instruction, most: number): number {
+  const { a, b, size } = insn;
+  const { operation } = insn.opcode;
+  const { memory } = cpu;
+  const stores = operation === 'movs' || operation === 'stos';
+  if (cpu.flags.has(Flag.Direction) || !(stores || operation === 'cmps' || operation === 'scas')) return 0;
+  const rounds = Math.min(most, Math.floor(Math.min(roomFor(cpu, a), roomFor(cpu, b)) / size));
+  const length = rounds * size;
+  const first = locate(cpu, a, length, stores ? Slot.WriteEnd : Slot.ReadEnd);
+  const second = locate(cpu, b, length, Slot.ReadEnd);
+  if (rounds === 0 || first < 0 || second < 0) return 0;
+  if (!stores) return countContinuing(cpu, insn, first, second, rounds);
+  if (cpu.model.prefetchBytes > 0 || !memory.isPlain(first, length)) return 0;
+
+  // A fill, and a copy onto bytes that it has yet to read, both repeat a pattern.
+  const period = operation === 'stos' ? size : first > second ? Math.min(first - second, length) : length;
+  if (period < size) return 0;
+  if (operation === 'movs') memory.bytes.copyWithin(first, second, second + period);
+  else for (let i = 0; i < size; i++) memory.bytes[first + i] = cpu.state[Reg.AX] >> (8 * i);
+  for (let done = period; done < length; done *= 2) memory.bytes.copyWithin(first + done, first, first + Math.min(done, length - done));
+  return rounds;
+}
