@@ -1,4 +1,4 @@
-import { farPointer, linear, type Memory } from '../core/memory.js';
+import { farPointer, linear, littleEndian, type Memory } from '../core/memory.js';
 
 export const ROM_SEGMENT = 0xf000;
 
@@ -13,10 +13,6 @@ export const Code = {
   jumpFar: (pointer: number): number[] => [0xea, ...littleEndian(pointer, 4)],
   callFar: (pointer: number): number[] => [0x9a, ...littleEndian(pointer, 4)],
 } as const;
-
-export function littleEndian(value: number, size: number): number[] {
-  return Array.from({ length: size }, (_, i) => (value >>> (8 * i)) & 0xff);
-}
 
 export function ascii(text: string): number[] {
   return Array.from(text, (character) => character.charCodeAt(0));

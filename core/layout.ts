@@ -43,6 +43,8 @@ export const enum Slot {
   IdtLimit,
   /** What translated code assumes about the processor; see jit/mode.ts. */
   Mode,
+  /** The number of the translated region that ran last. */
+  LastRegion,
 
   // Each of these begins eight words, indexed by Seg.
   Selector = 32,

@@ -3,6 +3,7 @@ import { Decoder, REGISTER_NAMES, SEGMENT_NAMES } from './cpu/decoder.js';
 import { Interpreter } from './cpu/interpreter.js';
 import { CPU_NAMES, type CpuName, FPU_NAMES, type FpuName, Generation, MODELS } from './cpu/models.js';
 import { loadSegment } from './cpu/segments.js';
+import { Fpu } from './fpu/fpu.js';
 import { MAX_INT32, MEGABYTE, Slot } from './layout.js';
 import { Memory } from './memory.js';
 import { Ports } from './ports.js';
@@ -34,6 +35,8 @@ export class Machine {
   /** @internal */
   readonly cpu: Cpu;
   /** @internal */
+  readonly fpu: Fpu | undefined;
+  /** @internal */
   readonly decoder: Decoder;
   /** @internal */
   readonly interpreter: Interpreter;
@@ -41,10 +44,13 @@ export class Machine {
 
   constructor({ cpu = '386', fpu = 'none', extended = 15 * 1024 }: MachineOptions = {}) {
     const model = MODELS[checkChoice('cpu', cpu, CPU_NAMES)];
+    const fpuName = checkChoice('fpu', fpu, FPU_NAMES);
     const size = MEGABYTE + (model.generation >= Generation.I286 ? extended * 1024 : 0);
     this.cpu = new Cpu(model, new Memory(size, model.addressMask), new Ports());
     this.memory = this.cpu.memory.bytes;
-    this.decoder = new Decoder(model, checkChoice('fpu', fpu, FPU_NAMES));
+    this.decoder = new Decoder(model, fpuName);
+    this.fpu = fpu === 'none' ? undefined : new Fpu(this.cpu, fpuName);
+    this.cpu.coprocessor = this.fpu;
     this.interpreter = new Interpreter(this.cpu, this.decoder);
   }
 
@@ -86,8 +92,9 @@ export class Machine {
 }
 
 function checkChoice<T extends string>(option: string, value: T, choices: readonly T[]): T {
-  if (!choices.includes(String(value) as T)) throw new RangeError(`${option} must be one of ${choices.join(', ')}`);
-  return value;
+  const name = String(value) as T;
+  if (!choices.includes(name)) throw new RangeError(`${option} must be one of ${choices.join(', ')}`);
+  return name;
 }
 
 function registerAccessors(cpu: Cpu): Map<string, Accessor> {

@@ -23,7 +23,8 @@ export class Memory {
   addressMask: number;
   /** While set, receives the earlier value of each byte that is written. */
   journal: Map<number, number> | undefined = undefined;
-  onCodeChange: (address: number) => void = () => {};
+  /** `isLoad` tells a block of new contents from a single store. */
+  onCodeChange: (address: number, isLoad: boolean) => void = () => {};
   onTripwire: (address: number) => void = () => {};
 
   constructor(
@@ -70,8 +71,7 @@ export class Memory {
   }
 
   write8(address: number, value: number): void {
-    const at = (address & this.addressMask) >>> 0;
-    if (at < this.size) this.store(at, value & 0xff);
+    this.store(address, value & 0xff, false);
   }
 
   write16(address: number, value: number): void {
@@ -93,8 +93,8 @@ export class Memory {
   writeBytes(address: number, data: ArrayLike<number>): void {
     if (this.isPlain(address, data.length)) this.bytes.set(data, address);
     else {
-      const copy = Uint8Array.from(data);
-      for (let i = 0; i < copy.length; i++) this.write8(address + i, copy[i]);
+      const copy = new Uint8Array(data);
+      for (let i = 0; i < copy.length; i++) this.store(address + i, copy[i], true);
     }
   }
 
@@ -105,7 +105,7 @@ export class Memory {
 
   fill(address: number, length: number, value: number): void {
     if (this.isPlain(address, length)) this.bytes.fill(value, address, address + length);
-    else for (let i = 0; i < length; i++) this.write8(address + i, value);
+    else for (let i = 0; i < length; i++) this.store(address + i, value, true);
   }
 
   /** One character for each byte. */
@@ -152,15 +152,16 @@ export class Memory {
     return true;
   }
 
-  private store(at: number, value: number): void {
-    const reasons = this.watch[at];
+  private store(address: number, value: number, isLoad: boolean): void {
+    const at = (address & this.addressMask) >>> 0;
+    const reasons = at < this.size ? this.watch[at] : Watch.ReadOnly;
     if (reasons & Watch.ReadOnly) return;
     if (reasons & Watch.Tripwire) this.onTripwire(at);
     const old = this.bytes[at];
     if (old === value) return;
     if (this.journal !== undefined && !this.journal.has(at)) this.journal.set(at, old);
     this.bytes[at] = value;
-    if (reasons & Watch.Code) this.onCodeChange(at);
+    if (reasons & Watch.Code) this.onCodeChange(at, isLoad);
   }
 }
 
@@ -176,4 +177,8 @@ export function farPointer(segment: number, offset: number): number {
 
 export function farToLinear(pointer: number): number {
   return linear(pointer >>> 16, pointer & 0xffff);
+}
+
+export function littleEndian(value: number, size: number): number[] {
+  return Array.from({ length: size }, (_, i) => (value >>> (8 * i)) & 0xff);
 }

@@ -10,6 +10,7 @@ import { Pit } from './devices/pit.js';
 import { SystemPorts } from './devices/system-ports.js';
 import { VideoAdapter, type VideoKind } from './devices/video-adapter.js';
 import { IdleDetector, Poll } from './idle.js';
+import { Translator } from './jit/translator.js';
 import { Machine, type MachineOptions } from './machine.js';
 import { farPointer, type Memory } from './memory.js';
 import type { Ports } from './ports.js';
@@ -59,6 +60,7 @@ export class Pc {
     this.video = new VideoAdapter(options.video, this.memory, this.clock);
     this.wakeUp = this.clock.alarm(() => this.wake());
     this.connect();
+    if (options.jit) this.machine.interpreter.accelerator = new Translator(this.machine);
     cpu.mmu.setA20(false);
   }
 
@@ -139,6 +141,7 @@ export class Pc {
       if (direction === 'in' && port !== 0x60 && port !== 0x64 && port > 0x21) idle.noteWork();
     });
 
+    if (this.machine.fpu) this.machine.fpu.onError = () => this.raiseIrq(Irq.Coprocessor);
     cpu.pins.shutdown = () => cpu.reset();
     cpu.pins.acknowledgeInterrupt = () => {
       const line = this.pic.acknowledge();

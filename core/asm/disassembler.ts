@@ -33,13 +33,9 @@ function formatAddress(insn: Instruction, operand: Operand, name: Namer): string
   );
   const registers = [terms[0], terms[1] && terms[1] + scale].filter(Boolean).join('+');
   if (registers === '') return name(operand.value & operand.mask, 'data') ?? number(operand.value, size);
-  if (operand.valueSize === 0) return registers;
-  return (
-    registers +
-    (operand.valueSize === 1 && operand.value < 0
-      ? `-${hex(-operand.value, 2)}`
-      : `+${number(operand.value, operand.valueSize)}`)
-  );
+  const { value } = operand;
+  if (value === 0) return registers;
+  return `${registers}${value < 0 && value >= -0x80 ? `-${hex(-value, 2)}` : `+${number(value, value > 0 && value < 0x80 ? 1 : size)}`}`;
 }
 
 function formatMemory(insn: Instruction, operand: Operand, code: string, name: Namer): string {
@@ -53,7 +49,8 @@ function formatMemory(insn: Instruction, operand: Operand, code: string, name: N
 function formatOperand(insn: Instruction, operand: Operand, code: string, next: number, name: Namer): string {
   const { kind, value, size, index } = operand;
   if (kind === Kind.Memory) return formatMemory(insn, operand, code, name);
-  if (kind === Kind.Immediate) return code === '1' ? '1' : number(value, size);
+  if (kind === Kind.Immediate)
+    return value === 1 && /^(r[oc]|s[ha])[lr]$|^setmo$/.test(insn.opcode.operation) ? '1' : number(value, size);
   if (kind === Kind.Relative) return name((next + value) & operand.mask) ?? number(next + value, size);
   if (kind === Kind.FarTarget) return name(value, index) ?? `${hex(index, 4)}:${number(value, size)}`;
   return code === 'ST0' ? 'ST' : registerName(kind, index + (operand.shift >> 1), size);

@@ -9,7 +9,7 @@ import { type Instruction, Kind, type Operand, sizeMask } from './instruction.js
 import { Mmu } from './mmu.js';
 import type { Generation, Model } from './models.js';
 import { PrefetchQueue } from './prefetch-queue.js';
-import { setNull, setSegment } from './segments.js';
+import { dropRights, setNull, setSegment } from './segments.js';
 
 export const enum Cr0 {
   Protected = 0x01,
@@ -238,6 +238,7 @@ export class Cpu {
 
   setCr0(value: number): void {
     const paged = (value & Cr0.Paging) !== 0;
+    if (this.isProtected && !(value & Cr0.Protected)) dropRights(this);
     this.state[Slot.Cr0] = value;
     if (paged !== this.mmu.paged) this.mmu.paging.flush();
     this.mmu.paged = paged;

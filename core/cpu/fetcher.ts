@@ -3,7 +3,7 @@ import type { Cpu } from './cpu.js';
 import type { ByteSource, Decoder } from './decoder.js';
 import { EXECUTORS } from './execute/index.js';
 import { Instruction, sizeMask } from './instruction.js';
-import { quickFormOf, quickTable, RECORD_MASK as CACHE_MASK, recordQuick } from './quick-table.js';
+import { RECORD_MASK as CACHE_MASK, quickFormOf, quickTable, recordQuick } from './quick-table.js';
 
 /** The longest instruction that is cached. */
 const MARGIN = 12;
@@ -57,7 +57,10 @@ export class Fetcher {
 
   private isCurrent({ head, headMask, tail, tailMask, rest, length }: Instruction, address: number): boolean {
     if ((this.view.getInt32(address, true) & headMask) !== head) return false;
-    return (this.view.getInt32(address + 4, true) & tailMask) === tail && (length <= 8 || this.wordOf(address, 8, length) === rest);
+    return (
+      (this.view.getInt32(address + 4, true) & tailMask) === tail &&
+      (length <= 8 || this.wordOf(address, 8, length) === rest)
+    );
   }
 
   private wordOf(address: number, at: number, length: number): number {

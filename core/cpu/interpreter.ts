@@ -20,13 +20,12 @@ export const enum Handoff {
 }
 
 export interface Accelerator {
-  /** How many visits make a place worth asking about. */
-  readonly threshold: number;
   /** Runs translated code from CS:EIP. `atCheckpoint` says that this is a place worth translating from. */
   run(atCheckpoint: boolean): Handoff;
 }
 
-/** More than a count of visits can reach. */
+/** The count of visits at which the accelerator is asked about a place, and one that no count reaches. */
+export const HOT = 0xff;
 const NEVER = 0x100;
 const INTERRUPT_CLOCKS = 50;
 
@@ -86,7 +85,7 @@ export class Interpreter {
 
   private runUntilFault(): void {
     const { cpu, visits, accelerator } = this;
-    const enough = accelerator?.threshold ?? NEVER;
+    const enough = accelerator === undefined ? NEVER : HOT;
     while (cpu.state[Slot.Budget] > 0) {
       const site = (cpu.state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
       if (cpu.attention) {
@@ -118,7 +117,7 @@ export class Interpreter {
       if (cpu.checkpoint !== Checkpoint.None) return;
       handoff = accelerator.run(false);
     }
-    if (handoff === Handoff.Untranslated) this.runToCheckpoint(accelerator.threshold);
+    if (handoff === Handoff.Untranslated) this.runToCheckpoint(HOT);
   }
 
   private markStart(): void {

@@ -44,12 +44,14 @@ export function createQuickLoop(cpu: Cpu, visits: Uint8Array): QuickLoop {
 
       const endSlot = table[at + Field.End];
       if (endSlot !== 0) {
-        const offset = (words[table[at + Field.Base]] + words[table[at + Field.Index]] + table[at + Field.Displacement]) & 0xffff;
+        const offset =
+          (words[table[at + Field.Base]] + words[table[at + Field.Index]] + table[at + Field.Displacement]) & 0xffff;
         if (offset + 2 > state[endSlot]) break;
         const address = (Area.Ram + state[Slot.Base + (endSlot & 7)] + offset) | 0;
         if (a === IN_MEMORY) a = address;
         else b = address;
-        if (endSlot >= Slot.WriteEnd && view.getUint16((address + toWatch) | 0, true) << table[at + Field.Pad] !== 0) break;
+        if (endSlot >= Slot.WriteEnd && view.getUint16((address + toWatch) | 0, true) << table[at + Field.Pad] !== 0)
+          break;
       }
 
       if (form <= Quick.Pop) {
@@ -63,7 +65,9 @@ export function createQuickLoop(cpu: Cpu, visits: Uint8Array): QuickLoop {
             words[2 * Reg.CX] = count;
             holds = count === 0 ? 0 : 1;
           } else if (condition >= Condition.Below && condition < Condition.Sign) {
-            holds = (condition & Condition.Below ? state[Slot.Carry] : 0) | (condition & Condition.Equal && state[Slot.Result] === 0 ? 1 : 0);
+            holds =
+              (condition & Condition.Below ? state[Slot.Carry] : 0) |
+              (condition & Condition.Equal && state[Slot.Result] === 0 ? 1 : 0);
             holds ^= condition & 1;
           } else holds = flags.test(condition) ? 1 : 0;
           if (holds === 0) target = -1;
@@ -90,7 +94,7 @@ export function createQuickLoop(cpu: Cpu, visits: Uint8Array): QuickLoop {
         budget = (budget - table[at + Field.Clocks]) | 0;
         ip = target < 0 ? next : target;
         if (target < 0) continue;
-        const site = (code + target) & VISITS_MASK;
+        const site = (code - Area.Ram + target) & VISITS_MASK;
         if (budget > 0 && visits[site] < enough) {
           visits[site]++;
           continue;
@@ -123,7 +127,8 @@ export function createQuickLoop(cpu: Cpu, visits: Uint8Array): QuickLoop {
           result = form <= Quick.And ? x & y : form === Quick.Or ? x | y : x ^ y;
           state[Slot.Carry] = 0;
         } else if (form <= Quick.Rcl) {
-          result = (x << 1) | ((form === Quick.Shl ? 0 : form === Quick.Rol ? x >> 15 : state[Slot.Carry]) << (pad - 16));
+          result =
+            (x << 1) | ((form === Quick.Shl ? 0 : form === Quick.Rol ? x >> 15 : state[Slot.Carry]) << (pad - 16));
           aux = result & Aux.TopCarries;
           state[Slot.Carry] = x >> 15;
         } else {

@@ -78,7 +78,11 @@ export function quickTable(buffer: ArrayBuffer): Int32Array {
 export function quickFormOf({ a, b, opcode, wordSize, addressMask, repeat }: Instruction): Quick | undefined {
   const form = FORMS[opcode.operation];
   if (form === undefined || wordSize !== 2 || addressMask !== 0xffff || repeat !== Repeat.None) return undefined;
-  if (form <= Quick.Pop && ((a.kind === Kind.Register && a.index === Reg.SP) || (form === Quick.Pop && a.kind === Kind.Memory))) return undefined;
+  if (
+    form <= Quick.Pop &&
+    ((a.kind === Kind.Register && a.index === Reg.SP) || (form === Quick.Pop && a.kind === Kind.Memory))
+  )
+    return undefined;
   return form < Quick.Shl || (b.kind === Kind.Immediate && b.valueSize === 0) ? form : undefined;
 }
 

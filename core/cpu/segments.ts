@@ -47,10 +47,17 @@ export function setNull(cpu: Cpu, seg: Seg, selector = 0): void {
 
 /** Real mode changes only the base, so a limit from protected mode lives on ("unreal" mode). */
 export function setRealSegment(cpu: Cpu, seg: Seg, selector: number): void {
-  const { state } = cpu;
-  const attributes = (state[Slot.Attributes + seg] & Attribute.Big) | Attribute.RealMode;
-  const wasNull = state[Slot.Attributes + seg] === 0;
-  setSegment(cpu, seg, selector, selector << 4, wasNull ? 0xffff : state[Slot.Limit + seg], attributes);
+  cpu.state[Slot.Selector + seg] = selector;
+  cpu.state[Slot.Base + seg] = selector << 4;
+  cpu.mmu.refreshSegment(seg);
+}
+
+/** On the way back to real mode, where no rights are checked. A null segment becomes an ordinary one. */
+export function dropRights({ state }: Cpu): void {
+  for (let seg = Seg.ES; seg <= Seg.GS; seg++) {
+    if (state[Slot.Attributes + seg] === 0) state[Slot.Limit + seg] = 0xffff;
+    state[Slot.Attributes + seg] = (state[Slot.Attributes + seg] & Attribute.Big) | Attribute.RealMode;
+  }
 }
 
 export function setVirtualSegment(cpu: Cpu, seg: Seg, selector: number): void {

@@ -1,7 +1,8 @@
 /** The character devices other than CON. */
-import { littleEndian } from '../../bios/rom.js';
+
 import type { Routine } from '../../bios/services.js';
 import { DAY_MILLISECONDS } from '../../bios/time.js';
+import { littleEndian } from '../../core/memory.js';
 import { type Calendar, DOS_EPOCH } from '../calendar.js';
 import { ConsoleFile } from '../console/console-file.js';
 import type { Dos } from '../dos.js';

@@ -1,9 +1,9 @@
 /** INT 67h: the functions of LIM EMS 4.0. Those meant for operating systems are refused, and there is no VCPI. */
 import type { Bios } from '../../bios/bios.js';
-import { ascii, littleEndian, ROM_SEGMENT } from '../../bios/rom.js';
+import { ascii, ROM_SEGMENT } from '../../bios/rom.js';
 import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
 import type { Registers } from '../../core/cpu/registers.js';
-import { farPointer, farToLinear, linear, type Memory } from '../../core/memory.js';
+import { farPointer, farToLinear, linear, littleEndian, type Memory } from '../../core/memory.js';
 import { EMS_DEVICE } from '../files/devices.js';
 import { moveRegion } from './ems-move.js';
 import {

@@ -1,8 +1,8 @@
 /** INT 21h/38h, 63h, 65h and 66h: country information and code pages. */
-import { Code, littleEndian } from '../../bios/rom.js';
+import { Code } from '../../bios/rom.js';
 import type { ServiceTable } from '../../bios/services.js';
 import { assign, byte, dword, struct, text, word } from '../../bios/struct.js';
-import { linear } from '../../core/memory.js';
+import { linear, littleEndian } from '../../core/memory.js';
 import { CODEPAGES } from '../codepage.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';

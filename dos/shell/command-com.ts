@@ -1,6 +1,7 @@
 /** COMMAND.COM: a few bytes that call the built-in shell, so that programs can EXEC it like any other. */
-import { Code, littleEndian } from '../../bios/rom.js';
+import { Code } from '../../bios/rom.js';
 import { HOLD, type Routine } from '../../bios/services.js';
+import { littleEndian } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { paragraphs } from '../kernel/arena.js';
 import { DosVector, ExitKind, terminate } from '../kernel/processes.js';

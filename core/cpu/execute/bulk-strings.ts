@@ -20,7 +20,13 @@ function roomFor(cpu: Cpu, operand: Operand): number {
 }
 
 /** How many rounds of CMPS or SCAS would let the repetition go on. */
-function countContinuing(cpu: Cpu, { a, size, pad, repeat }: Instruction, first: number, second: number, most: number): number {
+function countContinuing(
+  cpu: Cpu,
+  { a, size, pad, repeat }: Instruction,
+  first: number,
+  second: number,
+  most: number,
+): number {
   const { view } = cpu.memory;
   const whileEqual = repeat === Repeat.WhileEqual;
   const scans = a.kind !== Kind.Memory;
@@ -56,6 +62,7 @@ export function runInBulk(cpu: Cpu, insn: Instruction, most: number): number {
   if (period < size) return 0;
   if (operation === 'movs') memory.bytes.copyWithin(first, second, second + period);
   else for (let i = 0; i < size; i++) memory.bytes[first + i] = cpu.state[Reg.AX] >> (8 * i);
-  for (let done = period; done < length; done *= 2) memory.bytes.copyWithin(first + done, first, first + Math.min(done, length - done));
+  for (let done = period; done < length; done *= 2)
+    memory.bytes.copyWithin(first + done, first, first + Math.min(done, length - done));
   return rounds;
 }

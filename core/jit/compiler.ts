@@ -1,0 +1,57 @@
+import { Handoff } from '../cpu/interpreter.js';
+import { KERNEL_FUNCTIONS, type Kernel } from '../fpu/kernel.js';
+import { Seg, Slot } from '../layout.js';
+import type { Machine } from '../machine.js';
+import type { Callee } from '../wasm/function.js';
+import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
+import { Type } from '../wasm/value.js';
+import { emitInstruction } from './emit/index.js';
+import { Emitter } from './emitter.js';
+import { type Context, isUnlimited, Mode } from './mode.js';
+import type { Runtime } from './runtime.js';
+import { slot } from './state.js';
+import { endOf, type Step, targetOf } from './step.js';
+
+function importHelpers(
+  module: ModuleBuilder,
+  { fpu }: Machine,
+  runtime: Runtime,
+  { mode }: Context,
+  steps: readonly Step[],
+): Record<string, Callee> {
+  const helpers: Record<string, Callee> = {};
+  const add = (name: string, parameters: number, implementation: WasmFunction): void => {
+    helpers[name] = module.importFunction(name, Array(parameters).fill(Type.I32), implementation);
+  };
+  if (mode & Mode.Descriptors) for (const name of ['loadData', 'loadCode'] as const) add(name, 2, runtime[name]);
+  if (fpu && steps.some(({ insn }) => insn.opcode.operation === 'esc')) {
+    for (const [name, parameters] of Object.entries(KERNEL_FUNCTIONS))
+      add(name, parameters, fpu.kernel[name as keyof Kernel]);
+  }
+  return helpers;
+}
+
+/** The least limit of the code segment under which the region is right. */
+function neededLimit(context: Context, steps: readonly Step[]): number {
+  return steps.reduce(
+    (limit, step) => Math.max(limit, endOf(step) - 1, targetOf(step) ?? 0),
+    isUnlimited(context) ? 0xffff : 0,
+  );
+}
+
+/** Makes a region into a function that takes the offset of one of its entries, and returns a Handoff. */
+export function compile(machine: Machine, runtime: Runtime, context: Context, steps: readonly Step[]): WasmFunction {
+  const module = new ModuleBuilder(machine.cpu.memory.wasm);
+  const helpers = importHelpers(module, machine, runtime, context, steps);
+  module.define('region', [Type.I32], (f) => {
+    f.returnIf(slot(Slot.Limit + Seg.CS).below(neededLimit(context, steps)), Handoff.BeforeInstruction);
+    const emitter = new Emitter(f, machine, context, steps, helpers);
+    const handoff = emitter.flow.write((step) => {
+      emitter.begin(step);
+      emitInstruction(emitter, step.insn);
+    });
+    emitter.storeState();
+    f.return(handoff);
+  });
+  return module.instantiate().region;
+}

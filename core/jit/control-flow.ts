@@ -1,0 +1,213 @@
+import { Handoff } from '../cpu/interpreter.js';
+import { Slot } from '../layout.js';
+import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
+import { Op, type Value } from '../wasm/value.js';
+import { UNEXPLORED } from './runtime.js';
+import { setSlot, slot } from './state.js';
+import { endOf, fallsThrough, type Step, targetOf } from './step.js';
+
+/** The steps from a backward jump's target to the jump, as positions in the region. */
+interface Loop {
+  readonly first: number;
+  last: number;
+}
+
+/** A stretch of a scope that can be branched to: steps from one entry to the next, or a whole inner loop. */
+interface Part extends Loop {
+  readonly isLoop: boolean;
+  label?: Label;
+}
+
+interface Scope {
+  readonly parts: readonly Part[];
+  /** The start of the WebAssembly loop, from which any entry in it can be found. */
+  readonly start: Label;
+  current: number;
+}
+
+/** Loops that overlap are stretched until they nest. Calls make no loops, or a region would be one deep nest. */
+function findLoops(steps: readonly Step[], positions: ReadonlyMap<number, number>): Map<number, Loop> {
+  const loops = new Map<number, Loop>();
+  for (const [last, step] of steps.entries()) {
+    const first = positions.get(targetOf(step) ?? -1);
+    if (first !== undefined && first <= last && step.insn.opcode.operation !== 'call')
+      loops.set(first, { first, last });
+  }
+  const ordered = [...loops.values()].sort((a, b) => b.first - a.first);
+  for (const [i, outer] of ordered.entries()) {
+    while (steps[outer.last + 1]?.isEntry === false) outer.last++;
+    for (let j = i - 1; j >= 0 && ordered[j].first <= outer.last; j--)
+      outer.last = Math.max(outer.last, ordered[j].last);
+  }
+  return loops;
+}
+
+/**
+ * Lays a region's jumps onto WebAssembly's nested blocks, and counts its clocks.
+ *
+ * Steps stay in the order of their addresses. A forward jump is a branch out of a block and a backward one a branch
+ * to a loop. To reach the middle of a loop, or an offset that is only known at run time, `eip` is set and each scope
+ * on the way finds its part by binary search, which is faster than a jump table on hosts that predict those badly.
+ */
+export class ControlFlow {
+  readonly budget: Local;
+  private readonly eip: Local;
+  /** At an exit, the clocks still to be charged; and the same for the code being written. */
+  private readonly unpaid: Local;
+  private owed = 0;
+  private readonly positions: Map<number, number>;
+  private readonly loops: Map<number, Loop>;
+  private readonly scopes: Scope[] = [];
+  private exits!: Record<'checkpoint' | 'interpreter' | 'unexplored', Label>;
+  private step: Step;
+  private isMarked = false;
+
+  constructor(
+    private readonly f: FunctionBuilder,
+    private readonly steps: readonly Step[],
+  ) {
+    [this.eip] = f.parameters;
+    this.budget = f.let(slot(Slot.Budget));
+    this.unpaid = f.local();
+    this.positions = new Map(steps.map((step, i) => [step.offset, i]));
+    this.loops = findLoops(steps, this.positions);
+    [this.step] = steps;
+  }
+
+  /** Writes the whole region. Returns the Handoff, with EIP and the budget stored. */
+  write(writeStep: (step: Step) => void): Value {
+    const { f, budget } = this;
+    const handoff = f.local();
+    f.block((done) => {
+      const exit = (result: number): void => {
+        if (result !== Handoff.AtCheckpoint) budget.set(budget.sub(this.unpaid));
+        handoff.set(result);
+        f.branch(done);
+      };
+      f.block((unexplored) => {
+        f.block((interpreter) => {
+          f.block((checkpoint) => {
+            this.exits = { checkpoint, interpreter, unexplored };
+            this.writeScope({ first: 0, last: this.steps.length - 1 }, writeStep);
+          });
+          exit(Handoff.AtCheckpoint);
+        });
+        exit(Handoff.BeforeInstruction);
+      });
+      exit(UNEXPLORED);
+    });
+    setSlot(f, Slot.Eip, this.eip);
+    setSlot(f, Slot.Budget, budget);
+    return handoff;
+  }
+
+  /** Leaves the current instruction to the interpreter. Nothing that it does may have been done yet. */
+  bailIf(condition?: Value): void {
+    if (!this.isMarked) this.markExit(this.step.offset);
+    this.isMarked = true;
+    this.f.branch(this.exits.interpreter, condition);
+  }
+
+  /** Ends the current instruction with a jump. */
+  jump(target: number, extraClocks = 0): void {
+    this.budget.set(this.budget.sub(this.owed + this.step.insn.clocks + extraClocks));
+    this.eip.set(target);
+    const label = this.labelOf(target);
+    if (label) this.f.branch(label, this.budget.greater(0));
+    this.f.branch(this.exits.checkpoint);
+  }
+
+  /** The same for a target that has to be looked up. `staysInSegment` is the condition for looking in this region. */
+  jumpTo(target: Value, staysInSegment?: Value): void {
+    this.budget.set(this.budget.sub(this.owed + this.step.insn.clocks));
+    this.eip.set(target);
+    const goesOn = this.budget.greater(0);
+    this.f.branch(this.scopes[0].start, staysInSegment ? goesOn.and(staysInSegment) : goesOn);
+    this.f.branch(this.exits.checkpoint);
+  }
+
+  /** Makes the current instruction's start a checkpoint if the budget is spent, as a suspended REP does. */
+  suspendIfSpent(): void {
+    this.eip.set(this.step.offset);
+    this.f.branch(this.exits.checkpoint, this.budget.lessOrEqual(0));
+  }
+
+  /** Brings the budget up to date with the instructions before this one. */
+  settle(): void {
+    if (this.owed > 0) this.budget.set(this.budget.sub(this.owed));
+    this.owed = 0;
+  }
+
+  private markExit(offset: number): void {
+    this.eip.set(offset);
+    this.unpaid.set(this.owed);
+  }
+
+  private partsOf({ first, last }: Loop, isInner: boolean): Part[] {
+    const parts: Part[] = [];
+    for (let at = first; at <= last; at = parts[parts.length - 1].last + 1) {
+      const loop = isInner && at === first ? undefined : this.loops.get(at);
+      const part = { first: at, last: loop?.last ?? at, isLoop: loop !== undefined };
+      while (!loop && part.last < last && !this.steps[part.last + 1].isEntry) part.last++;
+      parts.push(part);
+    }
+    return parts;
+  }
+
+  private writeScope(range: Loop, writeStep: (step: Step) => void): void {
+    const { f } = this;
+    const isInner = this.scopes.length > 0;
+    const parts = this.partsOf(range, isInner);
+    const scope = { parts, start: f.open(Op.Loop), current: 0 };
+    this.scopes.push(scope);
+    for (const part of parts.toReversed()) part.label = f.open(Op.Block);
+    if (isInner) f.branch(parts[0].label as Label, this.eip.eq(this.steps[range.first].offset));
+    this.search(isInner ? parts.slice(1) : parts);
+    for (const [i, part] of parts.entries()) {
+      f.close();
+      scope.current = i;
+      if (part.isLoop) this.writeScope(part, writeStep);
+      else for (let at = part.first; at <= part.last; at++) this.writeOne(at, writeStep);
+    }
+    this.scopes.pop();
+    f.close();
+  }
+
+  private search(parts: readonly Part[]): void {
+    const { f, eip } = this;
+    const middle = parts.length >> 1;
+    if (middle > 0) {
+      f.if(eip.below(this.steps[parts[middle].first].offset), () => this.search(parts.slice(0, middle)));
+      this.search(parts.slice(middle));
+      return;
+    }
+    for (const { label, isLoop, first } of parts)
+      f.branch(label as Label, isLoop ? undefined : eip.eq(this.steps[first].offset));
+    f.branch(this.exits.checkpoint);
+  }
+
+  private writeOne(position: number, writeStep: (step: Step) => void): void {
+    const step = this.steps[position];
+    const next = this.steps[position + 1];
+    this.step = step;
+    this.isMarked = false;
+    if (step.isInterpreted) this.bailIf();
+    else writeStep(step);
+    this.owed = step.isInterpreted || !fallsThrough(step) ? 0 : this.owed + step.insn.clocks;
+    if (this.owed === 0 || (next?.offset === endOf(step) && !next.isEntry)) return;
+    this.settle();
+    this.markExit(endOf(step));
+    if (next?.offset !== endOf(step)) this.f.branch(this.labelOf(endOf(step)) ?? this.exits.unexplored);
+  }
+
+  /** Where to branch for an offset, with `eip` set to it. Undefined if it is not in the region. */
+  private labelOf(offset: number): Label | undefined {
+    const position = this.positions.get(offset);
+    if (position === undefined) return undefined;
+    for (const { parts, start, current } of this.scopes.toReversed()) {
+      const index = parts.findIndex(({ first, last }) => first <= position && position <= last);
+      if (index >= 0) return index > current ? parts[index].label : start;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,122 @@
+/** Moves, the stack and segment loads. */
+import { Kind } from '../../cpu/instruction.js';
+import { Generation } from '../../cpu/models.js';
+import { Reg, Seg, Slot } from '../../layout.js';
+import type { Value } from '../../wasm/value.js';
+import { type Emitter, sizeOfMask } from '../emitter.js';
+import { type Context, Mode } from '../mode.js';
+import { lesser, setSlot, slot } from '../state.js';
+import type { Emit, Translation, Translations } from './translation.js';
+
+/** As `setRealSegment` does. It is the same in virtual-8086 mode. */
+export function loadParagraph(e: Emitter, seg: Seg, selector: Value): void {
+  const { f } = e;
+  const room = e.context.mode & Mode.Paged ? slot(Slot.LinearEnd) : slot(Slot.LinearEnd).sub(selector.shl(4));
+  const end = e.hold(lesser(slot(Slot.LimitEnd + seg), e.hold(room)));
+  setSlot(f, Slot.Selector + seg, selector);
+  setSlot(f, Slot.Base + seg, selector.shl(4));
+  setSlot(f, Slot.ReadEnd + seg, selector.below(e.machine.cpu.state[Slot.PolledBelow]).choose(0, end));
+  setSlot(f, Slot.WriteEnd + seg, end);
+}
+
+/** This is an instruction's last check. */
+function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
+  if (e.context.mode & Mode.Descriptors) e.flow.bailIf(e.helpers.loadData.call(seg, selector));
+  else loadParagraph(e, seg, e.hold(selector));
+}
+
+/** A new stack segment may change the mode. */
+function isLoadable(seg: Seg, { mode }: Context): boolean {
+  return seg !== Seg.CS && !(seg === Seg.SS && mode & Mode.Descriptors);
+}
+
+function loadFarPointer(seg: Seg): Translation {
+  return {
+    when: (_, context) => isLoadable(seg, context),
+    emit(e, { a, b, size }): void {
+      const offset = e.hold(e.part(b, 0, size).value);
+      loadSegment(e, seg, e.part(b, size, 2).value);
+      e.place(a).set(offset);
+    },
+  };
+}
+
+const move: Emit = (e, { a, b }) => e.place(a).set(e.read(b));
+const ALL_REGISTERS = [Reg.AX, Reg.CX, Reg.DX, Reg.BX, Reg.SP, Reg.BP, Reg.SI, Reg.DI];
+
+export const moves: Translations = {
+  mov: move,
+  movzx: move,
+  movFromSegment: move,
+  movsx: (e, { a, b }) => e.place(a).set(e.read(b).signExtend(b.size)),
+  lea: (e, { a, b }) => e.place(a).set(e.offsetOf(b)),
+  nop: () => {},
+  xchg(e, { a, b }): void {
+    const target = e.place(a);
+    const first = e.hold(target.value);
+    target.set(e.read(b));
+    e.place(b).set(first);
+  },
+  xlatb(e, { override, addressMask }): void {
+    const offset = e.register(Reg.BX, sizeOfMask(addressMask)).add(e.register(Reg.AX, 1)).and(addressMask);
+    e.setRegister(Reg.AX, 1, e.memory(override < 0 ? Seg.DS : override, offset, 1, false, addressMask).value);
+  },
+
+  movToSegment: {
+    when: ({ a }, context) => isLoadable(a.index, context),
+    emit: (e, { a, b }) => loadSegment(e, a.index, e.read(b)),
+  },
+  popSegment: {
+    when: ({ a }, context) => isLoadable(a.index, context),
+    emit(e, { a, wordSize }): void {
+      loadSegment(e, a.index, e.stack(0, 2, false).value);
+      e.adjustStack(wordSize);
+    },
+  },
+  les: loadFarPointer(Seg.ES),
+  lds: loadFarPointer(Seg.DS),
+  lss: loadFarPointer(Seg.SS),
+  lfs: loadFarPointer(Seg.FS),
+  lgs: loadFarPointer(Seg.GS),
+
+  push(e, { a, size }): void {
+    const isEarly = a.kind === Kind.Register && a.index === Reg.SP && e.model.generation < Generation.I286;
+    const value = e.read(a);
+    e.preparePush(size, 1)(isEarly ? value.sub(2) : value);
+  },
+  pushSegment(e, { a, wordSize }): void {
+    e.stack(-wordSize, 2, true).set(e.read(a));
+    e.adjustStack(-wordSize);
+  },
+  pop: {
+    // An address that is based on ESP sees the pointer after the pop.
+    when: ({ a }) => a.kind !== Kind.Memory || a.base !== Reg.SP,
+    emit(e, { a, size }): void {
+      const [value] = e.peek(size, 1);
+      const target = e.place(a);
+      e.adjustStack(size);
+      target.set(value);
+    },
+  },
+  pusha: (e, { size }) => e.preparePush(size, 8)(...ALL_REGISTERS.map((reg) => e.register(reg, size))),
+  popa(e, { size }): void {
+    const values = e.peek(size, 8).reverse();
+    for (const reg of ALL_REGISTERS) if (reg !== Reg.SP) e.setRegister(reg, size, values[reg]);
+    e.adjustStack(8 * size);
+  },
+  enter: {
+    when: ({ b }) => b.value === 0,
+    emit(e, { a, wordSize }): void {
+      if (e.context.mode & (Mode.Descriptors | Mode.Virtual)) e.stack(-wordSize - a.value, wordSize, true);
+      e.preparePush(wordSize, 1)(e.register(Reg.BP, wordSize));
+      e.setRegister(Reg.BP, wordSize, e.register(Reg.SP, wordSize));
+      e.adjustStack(-a.value);
+    },
+  },
+  leave(e, { size }): void {
+    const frame = e.register(Reg.BP, sizeOfMask(e.stackMask));
+    const { value } = e.memory(Seg.SS, frame, size, false, e.stackMask);
+    e.setStackPointer(frame.add(size));
+    e.setRegister(Reg.BP, size, value);
+  },
+};

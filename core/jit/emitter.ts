@@ -1,0 +1,204 @@
+import { Kind, type Operand, sizeMask } from '../cpu/instruction.js';
+import type { Model } from '../cpu/models.js';
+import { accessKind } from '../cpu/paging.js';
+import { Area, Reg, Seg, Slot } from '../layout.js';
+import type { Machine } from '../machine.js';
+import type { Callee, FunctionBuilder, Local } from '../wasm/function.js';
+import { type Input, i32, load, Type, type Value } from '../wasm/value.js';
+import { ControlFlow } from './control-flow.js';
+import { FlagWriter } from './flag-writer.js';
+import { type Context, Mode } from './mode.js';
+import { missesTlb, setSlot, slot, throughTlb, tlbEntry } from './state.js';
+import { endOf, type Step } from './step.js';
+
+/** An operand that has passed its checks, so that using it cannot fail. Values come zero-extended. */
+export interface Place {
+  readonly value: Value;
+  set(value: Value): void;
+}
+
+/**
+ * What the code for one instruction is made from: registers in locals, checked memory operands and the stack. The
+ * rule is that an instruction makes all its checks first, because a failed one hands it whole to the interpreter.
+ */
+export class Emitter {
+  readonly flow: ControlFlow;
+  readonly flags: FlagWriter;
+  readonly model: Model;
+  readonly stackMask: number;
+  step!: Step;
+  /** Whether this straight run has already made sure that the coprocessor may be used. */
+  hasCheckedFpu = false;
+  /** In 16-bit code these hold only the low halves, which spares most instructions a merge. */
+  private readonly registers: Local[];
+  private readonly registerSize: number;
+  private readonly scratch: Record<Type, Local[]> = { [Type.I32]: [], [Type.I64]: [] };
+  private readonly scratchUsed: Record<Type, number> = { [Type.I32]: 0, [Type.I64]: 0 };
+
+  constructor(
+    readonly f: FunctionBuilder,
+    readonly machine: Machine,
+    readonly context: Context,
+    steps: readonly Step[],
+    /** The functions of the runtime and the FPU's kernel. */
+    readonly helpers: Readonly<Record<string, Callee>>,
+  ) {
+    this.model = machine.cpu.model;
+    this.stackMask = context.mode & Mode.Stack32 ? -1 : 0xffff;
+    this.registerSize = context.mode & Mode.Code32 ? 4 : 2;
+    this.registers = Array.from({ length: 8 }, (_, reg) => f.let(load(this.registerSize, Area.State + 4 * reg)));
+    this.flow = new ControlFlow(f, steps);
+    this.flags = new FlagWriter(f);
+  }
+
+  /** The offset of the next instruction. */
+  get next(): number {
+    return endOf(this.step);
+  }
+
+  begin(step: Step): void {
+    this.step = step;
+    this.scratchUsed[Type.I32] = this.scratchUsed[Type.I64] = 0;
+    this.flags.live = step.liveFlags;
+    this.hasCheckedFpu &&= !step.isEntry;
+    if (step.isEntry) this.flags.forget();
+  }
+
+  storeState(): void {
+    for (const [reg, local] of this.registers.entries()) this.f.store(this.registerSize, Area.State + 4 * reg, local);
+    setSlot(this.f, Slot.Carry, this.flags.carry);
+  }
+
+  /** Evaluates a value into a local that lasts until the end of the instruction. */
+  hold(value: Value): Local {
+    const index = this.scratchUsed[value.type]++;
+    this.scratch[value.type][index] ??= this.f.local(value.type);
+    return this.scratch[value.type][index].set(value);
+  }
+
+  register(reg: number, size: number): Value {
+    const local = this.registers[reg];
+    if (size > this.registerSize) return local.or(load(2, Area.State + 4 * reg + 2).shl(16));
+    return size === this.registerSize ? local : local.and(sizeMask(size));
+  }
+
+  setRegister(reg: number, size: number, input: Input, shift = 0): void {
+    const local = this.registers[reg];
+    const value = i32(input);
+    const mask = sizeMask(size);
+    if (size < this.registerSize) local.set(local.and(~(mask << shift)).or(value.and(mask).shl(shift)));
+    else if (size === this.registerSize) local.set(value.known === undefined ? value.and(mask) : value.known & mask);
+    else {
+      const whole = this.hold(value);
+      this.f.store(2, Area.State + 4 * reg + 2, whole.shr(16));
+      local.set(whole.and(0xffff));
+    }
+  }
+
+  offsetOf(operand: Operand, distance = 0): Value {
+    const size = sizeOfMask(operand.mask);
+    const terms = [operand.base, operand.index].flatMap((reg, i) =>
+      reg === Slot.Zero ? [] : [this.register(reg, size).shl(i * operand.shift)],
+    );
+    const displacement = this.constant(operand, operand.value);
+    const { known } = displacement;
+    if (known === undefined)
+      return terms.reduce((sum, term) => sum.add(term), displacement.add(distance)).and(operand.mask);
+    if (terms.length === 0) return i32((known + distance) & operand.mask);
+    if (terms.length === 1 && known + distance === 0) return terms[0];
+    return terms
+      .reduce((sum, term) => sum.add(term))
+      .add(known + distance)
+      .and(operand.mask);
+  }
+
+  /** The same fast path as `Mmu.locate`, with the watch map for a write. Returns the physical address. */
+  locate(seg: Seg, where: Value, size: number, writes: boolean, mask: number): Local {
+    const { flow } = this;
+    const { mode } = this.context;
+    const offset = where.known === undefined ? this.hold(where) : where;
+    const end = slot((writes ? Slot.WriteEnd : Slot.ReadEnd) + seg);
+    if (size === 1) flow.bailIf(offset.aboveOrEqual(end));
+    else flow.bailIf(mask === -1 ? offset.widen().add(size).above(end.widen()) : offset.add(size).above(end));
+    const address = this.hold(slot(Slot.Base + seg).add(offset));
+    if (mode & Mode.Paged) {
+      const entry = this.hold(tlbEntry(address));
+      flow.bailIf(missesTlb(entry, address, size, accessKind(writes, (mode & Mode.Level) === 3)));
+      address.set(throughTlb(entry, address));
+    }
+    const watch = this.machine.cpu.memory.watch.byteOffset;
+    for (let at = 0; writes && at < size; at += 4) flow.bailIf(load(Math.min(size - at, 4), watch + at, address));
+    return address;
+  }
+
+  memory(seg: Seg, offset: Value, size: number, writes: boolean, mask: number): Place {
+    const address = this.locate(seg, offset, size, writes, mask);
+    return { value: load(size, Area.Ram, address), set: (value) => this.f.store(size, Area.Ram, value, address) };
+  }
+
+  /** A part of a memory operand, such as the segment of a far pointer. */
+  part(operand: Operand, at: number, size: number, writes = false): Place {
+    return this.memory(operand.segment, this.offsetOf(operand, at), size, writes, operand.mask);
+  }
+
+  /** A register or memory operand that is to be written, and may be read. */
+  place(operand: Operand): Place {
+    if (operand.kind === Kind.Memory) return this.part(operand, 0, operand.size, true);
+    return {
+      value: this.read(operand),
+      set: (value) => this.setRegister(operand.index, operand.size, value, operand.shift),
+    };
+  }
+
+  read(operand: Operand): Value {
+    const { kind, index, size, shift, mask } = operand;
+    if (kind === Kind.Memory) return this.part(operand, 0, size).value;
+    if (kind === Kind.Segment) return slot(Slot.Selector + index);
+    if (kind === Kind.Register) return shift === 0 ? this.register(index, size) : this.register(index, 2).shr(shift);
+    const value = this.constant(operand, operand.value);
+    return value.known === undefined ? value.and(mask) : value;
+  }
+
+  get stackPointer(): Value {
+    return this.register(Reg.SP, sizeOfMask(this.stackMask));
+  }
+
+  setStackPointer(value: Value): void {
+    this.setRegister(Reg.SP, sizeOfMask(this.stackMask), value);
+  }
+
+  /** The stack at a distance from its top. */
+  stack(distance: number, size: number, writes: boolean): Place {
+    const offset = distance === 0 ? this.stackPointer : this.stackPointer.add(distance).and(this.stackMask);
+    return this.memory(Seg.SS, offset, size, writes, this.stackMask);
+  }
+
+  /** Checks that some words can be pushed, and returns the function that pushes them. */
+  preparePush(size: number, count: number): (...values: Value[]) => void {
+    const places = Array.from({ length: count }, (_, i) => this.stack(-size * (i + 1), size, true));
+    return (...values) => {
+      for (const [i, place] of places.entries()) place.set(values[i]);
+      this.adjustStack(-size * count);
+    };
+  }
+
+  /** The top words of the stack, which stay on it. */
+  peek(size: number, count: number): Local[] {
+    return Array.from({ length: count }, (_, i) => this.hold(this.stack(size * i, size, false).value));
+  }
+
+  adjustStack(bytes: number): void {
+    this.setStackPointer(this.stackPointer.add(bytes));
+  }
+
+  private constant(operand: Operand, value: number): Value {
+    const { valueAt, valueSize } = operand;
+    return this.step.patched.includes(operand)
+      ? load(valueSize, Area.Ram + this.step.address + valueAt).signExtend(valueSize)
+      : i32(value);
+  }
+}
+
+export function sizeOfMask(mask: number): number {
+  return mask === -1 ? 4 : 2;
+}

@@ -1,0 +1,32 @@
+/** The processor's state, and the way from an address to RAM, as WebAssembly sees them. */
+import { Page } from '../cpu/paging.js';
+import { Area } from '../layout.js';
+import type { FunctionBuilder } from '../wasm/function.js';
+import { type Input, load, type Value } from '../wasm/value.js';
+
+/** `seg` is for a slot that begins an array, when the segment is only known at run time. */
+export function slot(index: number, seg?: Value): Value {
+  return load(4, Area.State + 4 * index, seg?.shl(2));
+}
+
+export function setSlot(f: FunctionBuilder, index: number, value: Input, seg?: Value): void {
+  f.store(4, Area.State + 4 * index, value, seg?.shl(2));
+}
+
+export function tlbEntry(linear: Value): Value {
+  return load(4, Area.Tlb, linear.shr(Page.Shift).shl(2));
+}
+
+/** Whether an access is not in the TLB, or runs over the end of its page. */
+export function missesTlb(entry: Value, linear: Value, size: number, access: number): Value {
+  const misses = entry.and(access).isZero();
+  return size === 1 ? misses : misses.or(linear.and(Page.OffsetMask).above(Page.Size - size));
+}
+
+export function throughTlb(entry: Value, linear: Value): Value {
+  return entry.and(~Page.OffsetMask).or(linear.and(Page.OffsetMask));
+}
+
+export function lesser(a: Value, b: Value): Value {
+  return a.less(b).choose(a, b);
+}

@@ -1,0 +1,138 @@
+import { type Input, i32, i64, memoryOp, Op, STORES, Type, Value, writeUnsigned, ZERO } from './value.js';
+
+const NO_RESULT = 0x40;
+
+/** What is needed to call a function. Every function returns one 32-bit value. */
+export class Callee {
+  constructor(
+    readonly index: number,
+    readonly parameters: readonly Type[],
+  ) {}
+
+  call(...inputs: Input[]): Value {
+    const code: number[] = [Op.Call];
+    writeUnsigned(code, this.index);
+    return new Value(
+      Type.I32,
+      code,
+      inputs.map((input, i) => (this.parameters[i] === Type.I32 ? i32(input) : i64(input))),
+    );
+  }
+}
+
+export class Local extends Value {
+  constructor(
+    private readonly owner: FunctionBuilder,
+    readonly index: number,
+    type: Type,
+  ) {
+    super(type, withIndex(Op.LocalGet, index));
+  }
+
+  set(value: Input): this {
+    this.like(value).writeTo(this.owner.code);
+    this.owner.code.push(Op.LocalSet);
+    writeUnsigned(this.owner.code, this.index);
+    return this;
+  }
+}
+
+function withIndex(op: Op, index: number): number[] {
+  const code: number[] = [op];
+  writeUnsigned(code, index);
+  return code;
+}
+
+/** Where a branch goes: the end of a block, or the start of a loop. */
+export interface Label {
+  readonly depth: number;
+}
+
+/** Statements are added to the function's body in the order of the calls. */
+export class FunctionBuilder {
+  readonly code: number[] = [];
+  readonly parameters: readonly Local[];
+  private readonly types: Type[] = [];
+  private depth = 0;
+
+  constructor(parameters: readonly Type[]) {
+    this.parameters = parameters.map((type) => this.local(type));
+  }
+
+  /** It starts at zero. */
+  local(type = Type.I32): Local {
+    return new Local(this, this.types.push(type) - 1, type);
+  }
+
+  /** Evaluates an expression into a new local. */
+  let(value: Value): Local {
+    return this.local(value.type).set(value);
+  }
+
+  store(size: number, offset: number, value: Input, address: Value = ZERO): void {
+    address.writeTo(this.code);
+    (size === 8 ? i64(value) : i32(value)).writeTo(this.code);
+    this.code.push(...memoryOp(STORES[size], offset));
+  }
+
+  if(condition: Value, then: () => void, otherwise?: () => void): void {
+    condition.writeTo(this.code);
+    this.open(Op.If);
+    then();
+    if (otherwise) this.code.push(Op.Else);
+    otherwise?.();
+    this.close();
+  }
+
+  block(body: (end: Label) => void): void {
+    body(this.open(Op.Block));
+    this.close();
+  }
+
+  loop(body: (start: Label) => void): void {
+    body(this.open(Op.Loop));
+    this.close();
+  }
+
+  /** For blocks whose nesting is only known at run time. */
+  open(op: Op.Block | Op.Loop | Op.If): Label {
+    this.code.push(op, NO_RESULT);
+    return { depth: ++this.depth };
+  }
+
+  close(): void {
+    this.code.push(Op.End);
+    this.depth--;
+  }
+
+  branch(label: Label, condition?: Value): void {
+    condition?.writeTo(this.code);
+    this.code.push(condition ? Op.BrIf : Op.Br);
+    writeUnsigned(this.code, this.depth - label.depth);
+  }
+
+  /** The last label also takes every larger index. */
+  branchByIndex(index: Value, labels: readonly Label[]): void {
+    index.writeTo(this.code);
+    this.code.push(...withIndex(Op.BrTable, labels.length - 1));
+    for (const label of labels) writeUnsigned(this.code, this.depth - label.depth);
+  }
+
+  return(value: Input): void {
+    i32(value).writeTo(this.code);
+    this.code.push(Op.Return);
+  }
+
+  returnIf(condition: Value, value: Input): void {
+    this.if(condition, () => this.return(value));
+  }
+
+  /** The body as the code section holds it. */
+  encode(): number[] {
+    const locals = this.types.slice(this.parameters.length);
+    const head: number[] = [];
+    writeUnsigned(head, locals.length);
+    for (const type of locals) head.push(1, type);
+    return head.concat(this.code, [Op.Unreachable, Op.End]);
+  }
+}

@@ -1,0 +1,104 @@
+import { Callee, FunctionBuilder, type Local } from './function.js';
+import { Op, Type, Value, writeUnsigned } from './value.js';
+
+const enum Section {
+  Types = 1,
+  Imports = 2,
+  Functions = 3,
+  Exports = 7,
+  Code = 10,
+}
+
+const enum Kind {
+  Function = 0,
+  Table = 1,
+  Memory = 2,
+}
+
+const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const FUNCTION_TYPE = 0x60;
+const FUNCTION_REFERENCE = 0x70;
+const NO_MINIMUM = [0, 0];
+
+export type WasmFunction = (...parameters: number[]) => number;
+
+function counted(count: number, bytes: number[]): number[] {
+  const out: number[] = [];
+  writeUnsigned(out, count);
+  return out.concat(bytes);
+}
+
+function name(text: string): number[] {
+  return counted(
+    text.length,
+    Array.from(text, (character) => character.charCodeAt(0)),
+  );
+}
+
+function section(id: Section, items: readonly number[][]): number[] {
+  const contents = counted(items.length, ([] as number[]).concat(...items));
+  return [id as number].concat(counted(contents.length, contents));
+}
+
+/** A module that works on a machine's memory. Imports have to come before definitions. */
+export class ModuleBuilder {
+  private readonly types: number[][] = [];
+  private readonly imports: number[][] = [];
+  private readonly imported: Record<string, WebAssembly.ImportValue> = {};
+  private readonly functions: number[][] = [];
+  private readonly exports: number[][] = [];
+  private readonly bodies: number[][] = [];
+  private functionCount = 0;
+
+  constructor(memory: WebAssembly.Memory) {
+    this.addImport('memory', memory, [Kind.Memory, ...NO_MINIMUM]);
+  }
+
+  importFunction(label: string, parameters: readonly Type[], implementation: WasmFunction): Callee {
+    this.addImport(label, implementation, [Kind.Function, this.typeOf(parameters)]);
+    return new Callee(this.functionCount++, parameters);
+  }
+
+  /** Returns a way to call the table's functions, which all take one 32-bit value. */
+  importTable(table: WebAssembly.Table): (index: Value, argument: Value) => Value {
+    const type = this.typeOf([Type.I32]);
+    this.addImport('table', table, [Kind.Table, FUNCTION_REFERENCE, ...NO_MINIMUM]);
+    return (index, argument) => new Value(Type.I32, [Op.CallIndirect, type, 0], [argument, index]);
+  }
+
+  /** Every function is exported under its label. */
+  define(
+    label: string,
+    parameters: readonly Type[],
+    build: (f: FunctionBuilder, ...parameters: Local[]) => void,
+  ): Callee {
+    const builder = new FunctionBuilder(parameters);
+    build(builder, ...builder.parameters);
+    const body = builder.encode();
+    this.functions.push([this.typeOf(parameters)]);
+    this.exports.push([...name(label), Kind.Function, ...counted(this.functionCount, [])]);
+    this.bodies.push(counted(body.length, body));
+    return new Callee(this.functionCount++, parameters);
+  }
+
+  instantiate(): Record<string, WasmFunction> {
+    const bytes = HEADER.concat(
+      section(Section.Types, this.types),
+      section(Section.Imports, this.imports),
+      section(Section.Functions, this.functions),
+      section(Section.Exports, this.exports),
+      section(Section.Code, this.bodies),
+    );
+    const module = new WebAssembly.Module(new Uint8Array(bytes));
+    return new WebAssembly.Instance(module, { host: this.imported }).exports as Record<string, WasmFunction>;
+  }
+
+  private addImport(label: string, value: WebAssembly.ImportValue, description: number[]): void {
+    this.imported[label] = value;
+    this.imports.push([...name('host'), ...name(label), ...description]);
+  }
+
+  private typeOf(parameters: readonly Type[]): number {
+    return this.types.push([FUNCTION_TYPE, parameters.length, ...parameters, 1, Type.I32]) - 1;
+  }
+}

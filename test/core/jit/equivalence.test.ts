@@ -1,0 +1,125 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { Decoder } from '../../../core/cpu/decoder.ts';
+import { Instruction, Kind } from '../../../core/cpu/instruction.ts';
+import { MODELS } from '../../../core/cpu/models.ts';
+import { FpuAt } from '../../../core/fpu/layout.ts';
+import { Slot } from '../../../core/layout.ts';
+import { ENGINES, machineFor, runFor } from '../../support/engines.ts';
+import { fuzzing, randomSource } from '../../support/fuzz.ts';
+import { gate, IDT, loadProtected, poke, SELECTORS } from '../../support/protected.ts';
+
+const CODE = 0x9000;
+const LEFT_OUT = /^(invalid|hlt|service|l[gi]dt|lmsw|movToSystem|ltr|lldt)$/;
+/** These mostly leave the program, so they are kept rare. */
+const WILD = /^(jmp|call|ret|int|iret|popf|pop[S]|movToSeg|l[defgs]s$)/;
+
+/** Random instructions, whose relative jumps mostly land on others. Returns their bytes and offsets. */
+function randomCode(random, cpu, codeSize) {
+  const decoder = new Decoder(MODELS[cpu], MODELS[cpu].fpu);
+  const bytes = [];
+  const starts = [];
+  const jumps = [];
+  while (bytes.length < 160) {
+    const prefixes = cpu === '386' ? [[0x66], [0x0f], [0x66, 0x0f], [0xf3], [0xf2]] : [[0xf3], [0xf2]];
+    const candidate = [
+      ...(prefixes[random(24)] ?? []),
+      ...Array.from({ length: 15 }, () => (random(5) ? random(256) : 0)),
+    ];
+    const insn = decoder.decode(new Instruction(), (at) => candidate[at] ?? 0, codeSize);
+    const { operation } = insn.opcode;
+    if (LEFT_OUT.test(operation) || (WILD.test(operation) && insn.a.kind !== Kind.Relative && random(3))) continue;
+    if (insn.a.kind === Kind.Relative) jumps.push([bytes.length, insn]);
+    starts.push(CODE + bytes.length);
+    bytes.push(...candidate.slice(0, insn.length));
+  }
+  for (const [at, { a, length }] of jumps) {
+    const distance = starts[random(starts.length)] - (CODE + at + length);
+    for (let i = 0; i < a.valueSize; i++) bytes[at + a.valueAt + i] = (distance >> (8 * i)) & 0xff;
+  }
+  return {
+    bytes: [
+      ...bytes,
+      0xe9,
+      ...[0, 8, 16, 24].slice(0, codeSize).map((shift) => ((-bytes.length - 1 - codeSize) >> shift) & 0xff),
+    ],
+    starts,
+  };
+}
+
+function prepare(machine, seed, { cpu, bits, paging, user }) {
+  const random = randomSource(seed);
+  const { bytes, starts } = randomCode(random, cpu, bits === 32 ? 4 : 2);
+  const start = () => starts[random(starts.length)];
+  const words = new Uint16Array(machine.memory.buffer, machine.memory.byteOffset, 0x10000);
+  // Memory is full of places in the program and of selectors, so that returns and loads often succeed.
+  const selector = () => (bits ? Object.values(SELECTORS)[random(6)] : 0);
+  for (let i = 0; i < words.length; i++) words[i] = [start, selector, () => random(0x10000), () => 0x4000][random(4)]();
+  if (bits) {
+    words.fill(0, 0x800, 0x2800);
+    const toUser =
+      'push USERDATA | push 6000h | push 3202h | push USERCODE | push done | mov ax, USERDATA | mov ds, ax | mov es, ax | iretd';
+    loadProtected(machine, `${user ? toUser : ''} | done: int 80h`, { bits, paging });
+    const code = user ? SELECTORS.USERCODE : SELECTORS[`CODE${bits}`];
+    for (let vector = 0; vector < 256; vector++)
+      poke(machine, IDT + 8 * vector, gate(code, start(), bits === 32 ? 0xef : 0xe7));
+    while (machine.cpu.eip < CODE) machine.step();
+  } else {
+    for (let vector = 0; vector < 256; vector++) poke(machine, 4 * vector, [start()]);
+    machine.setRegisters({ cs: 0, ip: CODE, ds: random(2) * 0x1000, es: random(2) * 0x1000, ss: 0x1000, sp: 0x8000 });
+  }
+  machine.memory.set(bytes, CODE);
+  for (const name of ['ax', 'bx', 'cx', 'dx', 'bp', 'si', 'di'])
+    machine.setRegisters({ [name]: [start(), random(40), random(0x10000)][random(3)] });
+  machine.setRegisters({ flags: (machine.getRegisters().flags & 0x3000) | (random(0x1000) & ~0x100) });
+  machine.cpu.pins.acknowledgeInterrupt = () => {
+    machine.cpu.setInterruptLine(false);
+    return 0x20;
+  };
+  return random;
+}
+
+function history(engine, seed, mode) {
+  const machine = machineFor(engine, { cpu: mode.cpu, fpu: MODELS[mode.cpu].fpu, extended: 64 });
+  const random = prepare(machine, seed, mode);
+  const states = [];
+  for (let slice = 0; slice < 12; slice++) {
+    const clocks = runFor(machine, 1 + random(1500));
+    const { cells } = machine.fpu;
+    const fpu = [
+      ...cells.words.subarray(FpuAt.Registers >> 2, FpuAt.Operand >> 2),
+      ...cells.words.subarray(FpuAt.Top >> 2),
+    ].join();
+    states.push({ clocks, ...machine.getRegisters(), fpu, segments: machine.cpu.state.slice(Slot.Selector).join() });
+    if (random(3) === 0) machine.cpu.setInterruptLine(true);
+  }
+  return { states, memory: Buffer.from(machine.memory), regions: machine.interpreter.accelerator?.regionCount ?? 0 };
+}
+
+const MODES = {
+  'an 8086': { cpu: '8086' },
+  'a 286 in real mode': { cpu: '286' },
+  'a 386 in real mode': { cpu: '386' },
+  'a 286 in protected mode': { cpu: '286', bits: 16 },
+  'a 386 in 32-bit protected mode': { cpu: '386', bits: 32 },
+  'a 386 in ring 3 with paging': { cpu: '386', bits: 32, paging: true, user: true },
+};
+
+describe('random programs, which may modify themselves', () => {
+  for (const [title, mode] of Object.entries(MODES)) {
+    it(`go through the same states, clock for clock, in every engine on ${title}`, () => {
+      let regions = 0;
+      const agree = (seed) => {
+        const [expected, ...others] = ENGINES.map((engine) => history(engine, seed, mode));
+        for (const [i, { states, memory }] of others.entries()) {
+          for (const [slice, state] of states.entries())
+            expect(state, `${ENGINES[i + 1]}, slice ${slice}`).to.deep.equal(expected.states[slice]);
+          expect(memory.equals(expected.memory), `memory under the ${ENGINES[i + 1]}`).to.equal(true);
+        }
+        regions += others[1].regions;
+      };
+      fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), agree), fuzzing(40));
+      expect(regions).to.be.above(40);
+    });
+  }
+});
