@@ -1,6 +1,6 @@
 import minimist from 'minimist';
 import { UsageError } from '../dos/failures.js';
-import { OPTION_NAMES, OptionError, TRACE_TOPICS, type TraceTopic } from '../dos/session/options.js';
+import { OPTION_NAMES, OptionError } from '../dos/session/options.js';
 import type { Task } from '../dos/session/task.js';
 import { nearest } from '../dos/suggest.js';
 
@@ -15,8 +15,6 @@ export interface RunRequest {
   readonly options: Record<string, unknown>;
   readonly display: DisplayMode;
   readonly debug: boolean;
-  readonly trace: readonly TraceTopic[];
-  readonly traceFile?: string;
 }
 
 export interface TestRequest {
@@ -37,9 +35,7 @@ export function flagOf(option: string): string {
 
 const TEST_FLAGS = ['update', 'jobs', 'filter', 'reporter'];
 const SWITCHES = ['help', 'h', 'version', 'text', 'jit', 'no-jit', 'debug', 'test', 'update'];
-const FLAGS = [
-  ...new Set([...OPTION_NAMES.map(flagOf), ...SWITCHES, ...TEST_FLAGS, 'c', 'display', 'trace', 'trace-file']),
-];
+const FLAGS = [...new Set([...OPTION_NAMES.map(flagOf), ...SWITCHES, ...TEST_FLAGS, 'c', 'display'])];
 
 /**
  * Separates our options from the program and its arguments, and joins each to its value. minimist alone would take a
@@ -122,7 +118,5 @@ export function parseArguments(argv: readonly string[]): Request {
     },
     display: choose('display', last('display') ?? 'auto', DISPLAYS),
     debug: Boolean(parsed.debug),
-    trace: all('trace').flatMap((list) => list.split(',').map((topic) => choose('trace', topic, TRACE_TOPICS))),
-    traceFile: last('trace-file'),
   };
 }

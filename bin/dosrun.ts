@@ -1,4 +1,6 @@
 #!/usr/bin/env node
-import { main } from './main.js';
+import { loadBundle } from './bundle.js';
 
-main(process.argv.slice(2)).then((status) => process.exit(status));
+loadBundle(__dirname)
+  .exports.main(process.argv.slice(2))
+  .then((status) => process.exit(status));

@@ -20,7 +20,9 @@ function statOf(descriptor: number): fs.Stats | undefined {
 }
 
 export function isTerminal(descriptor: number): boolean {
-  if (!statOf(descriptor)?.isCharacterDevice()) return false;
+  const stats = statOf(descriptor);
+  if (!stats?.isCharacterDevice() || stats.rdev === fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev)
+    return false;
   const tty: typeof import('node:tty') = createRequire(import.meta.url)('node:tty');
   return tty.isatty(descriptor);
 }

@@ -9,6 +9,11 @@ import { USAGE } from './usage.js';
 
 const FAILED = 125;
 
+/** For the test runner's worker threads, which load the same bundle. */
+export async function serveScenarios(): Promise<void> {
+  (await import('./test-runner/pool.js')).serve();
+}
+
 async function dispatch(argv: readonly string[]): Promise<number> {
   const request = parseArguments(argv);
   if (request.kind === 'run') return runProgram(request);

@@ -4,6 +4,7 @@ import { checkOptions, type Settings } from '../dos/session/options.js';
 import { dumpScreen } from '../dos/session/screen.js';
 import { Session } from '../dos/session/session.js';
 import type { Streams } from '../dos/session/streams.js';
+import type { Task } from '../dos/session/task.js';
 import type { RunRequest } from './arguments.js';
 import { isTerminal, PipeOutput, STDERR, STDIN, STDOUT, stdinSize, writeNow } from './host-streams.js';
 import { stopOnSignals } from './signals.js';
@@ -15,56 +16,101 @@ const NOWHERE: Sink = { isTerminal: false, write: () => undefined };
 const DPMI_HINT =
   'dosrun: the program looked for a DPMI host and found none; if it needs one, put CWSDPMI.EXE in its folder\n';
 
-function streamsFor(settings: Settings, pipes: PipeOutput, terminal: Terminal | undefined, debugs: boolean): Streams {
-  const keyboardOpen = isTerminal(STDIN);
-  const [stdout, stderr] = ([STDOUT, STDERR] as const).map(
-    (descriptor) => terminal?.sink(descriptor) ?? pipes.sink(descriptor),
-  );
-  return {
-    stdout,
-    stderr,
-    stdin: keyboardOpen || debugs ? undefined : () => process.stdin,
-    stdinSize: stdinSize(),
-    typesStdin: settings.keys !== undefined,
-    watchesScreen: settings.keys !== undefined || settings.dumpScreen !== undefined || debugs,
-    keyboardOpen,
-  };
+/** A run on the process's own streams. Under the debugger, it may go through several machines. */
+class Run {
+  private readonly pipes = new PipeOutput();
+  private session: Session | undefined;
+
+  constructor(
+    private readonly request: RunRequest,
+    private readonly settings: Settings,
+    private readonly terminal: Terminal | undefined,
+  ) {
+    this.pipes.onFailure = (error) => this.session?.stop(error);
+    stopOnSignals(() => this.session);
+  }
+
+  /** With "-", the screen takes the place of the output that it was made from. */
+  private get dumpsToStdout(): boolean {
+    return this.settings.dumpScreen === '-';
+  }
+
+  async perform(): Promise<number> {
+    const { pipes, terminal } = this;
+    try {
+      const exitCode = await (this.request.debug ? this.debug(this.start(this.request.task)) : this.runFreely());
+      await pipes.drained;
+      return exitCode;
+    } finally {
+      terminal?.close();
+      if (pipes.drained)
+        await Promise.race([pipes.drained, new Promise((resolve) => setTimeout(resolve, LAST_OUTPUT_PATIENCE))]);
+      if (this.session && this.dumpsToStdout) writeNow(STDOUT, dumpScreen(this.session.screen, '-'));
+    }
+  }
+
+  private async runFreely(): Promise<number> {
+    const session = this.start(this.request.task);
+    const breakIn = new Promise<undefined>((resolve) => {
+      if (this.terminal) this.terminal.onDebug = () => resolve(undefined);
+    });
+    const ending = session.run();
+    const exitCode = await Promise.race([ending, breakIn]);
+    if (exitCode === undefined) return this.debug(session, ending);
+    if (exitCode !== 0 && session.dos.missedDpmi && !session.pc.cpu.hasBeenProtected) {
+      this.terminal?.close();
+      writeNow(STDERR, DPMI_HINT);
+    }
+    return exitCode;
+  }
+
+  /** Returns the program's exit code, or 0 if the user quits before it ends. */
+  private async debug(first: Session, running?: Promise<number>): Promise<number> {
+    const debug = new (await import('./debugger/debugger.js')).Debugger(this.terminal);
+    let { task } = this.request;
+    for (let session = first, ending = running; ; session = this.start(task), ending = undefined) {
+      const departure = await debug.debug(session, () => (ending ??= session.run()), ending !== undefined);
+      session.stop(departure);
+      const exitCode = await ending?.catch((error) => (error === departure ? 0 : error.exitCode));
+      if (departure.restartWith === undefined) return exitCode;
+      if (departure.restartWith !== 'same') task = { ...task, args: departure.restartWith };
+    }
+  }
+
+  private start(task: Task): Session {
+    const { settings } = this;
+    this.session = new Session(
+      task,
+      this.dumpsToStdout ? { ...settings, dumpScreen: undefined } : settings,
+      this.streams(),
+    );
+    this.terminal?.attach(this.session);
+    return this.session;
+  }
+
+  private streams(): Streams {
+    const { settings, request } = this;
+    const keyboardOpen = isTerminal(STDIN);
+    return {
+      stdout: this.terminal?.sink(STDOUT) ?? (this.dumpsToStdout ? NOWHERE : this.pipes.sink(STDOUT)),
+      stderr: this.terminal?.sink(STDERR) ?? this.pipes.sink(STDERR),
+      stdin: keyboardOpen || request.debug ? undefined : () => process.stdin,
+      stdinSize: stdinSize(),
+      typesStdin: settings.keys !== undefined,
+      watchesScreen: settings.keys !== undefined || settings.dumpScreen !== undefined || request.debug,
+      keyboardOpen,
+    };
+  }
 }
 
-/** Runs a program, a line or a prompt on the process's own streams. Returns the exit status. */
+/** Runs a program, a line or a prompt. Returns the exit status. */
 export async function runProgram(request: RunRequest): Promise<number> {
   const settings = checkOptions(request.options);
-  if (request.display === 'screen' && !isTerminal(STDOUT))
+  if (request.display === 'screen' && !isTerminal(STDOUT)) {
     throw new UsageError('--display screen needs a terminal; --dump-screen saves the screen without one');
+  }
+  if (request.debug && request.task.program === undefined) throw new UsageError('--debug needs a program');
   const usesTerminal = [STDIN, STDOUT, STDERR].some(isTerminal);
   const terminal = usesTerminal ? new (await import('./terminal/terminal.js')).Terminal(request.display) : undefined;
-  const pipes = new PipeOutput();
-  const streams = streamsFor(settings, pipes, terminal, request.debug);
-  // With "-", the screen takes the place of the output that it was made from.
-  const dumpsToStdout = settings.dumpScreen === '-';
-  const start = (task = request.task): Session => {
-    const session = dumpsToStdout
-      ? new Session(
-          task,
-          { ...settings, dumpScreen: undefined },
-          { ...streams, stdout: streams.stdout.isTerminal ? streams.stdout : NOWHERE },
-        )
-      : new Session(task, settings, streams);
-    pipes.onFailure = (error) => session.stop(error);
-    return session;
-  };
-  const session = start();
-  stopOnSignals(session);
-  terminal?.attach(session);
-  try {
-    const exitCode = await session.run();
-    if (exitCode !== 0 && session.dos.missedDpmi) writeNow(STDERR, DPMI_HINT);
-    await pipes.drained;
-    return exitCode;
-  } finally {
-    terminal?.close();
-    if (pipes.drained)
-      await Promise.race([pipes.drained, new Promise((resolve) => setTimeout(resolve, LAST_OUTPUT_PATIENCE))]);
-    if (dumpsToStdout) writeNow(STDOUT, dumpScreen(session.screen, '-'));
-  }
+  return new Run(request, settings, terminal).perform();
 }

@@ -14,11 +14,11 @@ export class Interruption extends Error {
 }
 
 /** Lets a signal end the run in good order, with files written and the terminal restored. */
-export function stopOnSignals(session: Session): void {
+export function stopOnSignals(current: () => Session | undefined): void {
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM'] as const) {
     process.on(signal, () => {
-      // A second one comes from someone whom the first did not satisfy.
-      if (session.hasEnded) process.exit(new Interruption(signal).exitCode);
+      const session = current();
+      if (session === undefined || session.hasEnded) process.exit(new Interruption(signal).exitCode);
       session.stop(new Interruption(signal));
     });
   }

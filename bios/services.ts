@@ -144,6 +144,11 @@ export class Services {
     if (this.isHooked(vector)) yield* this.callInterrupt(vector, inputs);
   }
 
+  private get resultFlags(): number {
+    const { flags } = this.pc.cpu;
+    return flags.carry | (flags.zero ? Flag.Zero : 0);
+  }
+
   private *call(call: GuestCall, inputs: Partial<SavedRegisters>): Routine<CallResult> {
     const { regs, cpu } = this.pc;
     const saved = regs.save();
@@ -169,7 +174,9 @@ export class Services {
       this.resume();
       return true;
     }
-    if (entry.returnsFlags) this.pc.cpu.flags.assign(RESULT_FLAGS, this.stackWord(4));
+    if (entry.returnsFlags && (this.stackWord(4) & RESULT_FLAGS) !== this.resultFlags) {
+      this.pc.cpu.flags.assign(RESULT_FLAGS, this.stackWord(4));
+    }
     const onFinish = this.observer?.(entry);
     const routine = entry.service();
     if (routine) this.advance({ entry, routine, onFinish }, false);
@@ -216,11 +223,11 @@ export class Services {
   }
 
   private finish(entry: Entry, onFinish: (() => void) | undefined): void {
-    const { cpu, regs, memory } = this.pc;
+    const { regs, memory } = this.pc;
     onFinish?.();
     // A service that has gone elsewhere, as EXEC does, no longer stands on its caller's stack.
     if (!entry.returnsFlags || linear(regs.cs, regs.ip) !== farToLinear(entry.exit)) return;
     const at = linear(regs.ss, (regs.sp + 4) & 0xffff);
-    memory.write8(at, (memory.read8(at) & ~RESULT_FLAGS) | cpu.flags.carry | (cpu.flags.zero ? Flag.Zero : 0));
+    memory.write8(at, (memory.read8(at) & ~RESULT_FLAGS) | this.resultFlags);
   }
 }

@@ -63,6 +63,7 @@ export class Memory {
   }
 
   read16(address: number): number {
+    if (address >= 0 && address < MEGABYTE - 1) return this.view.getUint16(address, true);
     return this.read8(address) | (this.read8(address + 1) << 8);
   }
 

@@ -10,7 +10,6 @@ import { Pit } from './devices/pit.js';
 import { SystemPorts } from './devices/system-ports.js';
 import { VideoAdapter, type VideoKind } from './devices/video-adapter.js';
 import { IdleDetector, Poll } from './idle.js';
-import { Translator } from './jit/translator.js';
 import { Machine, type MachineOptions } from './machine.js';
 import { farPointer, type Memory } from './memory.js';
 import type { Ports } from './ports.js';
@@ -19,7 +18,6 @@ import { MachineStop } from './stop.js';
 export interface PcOptions extends MachineOptions {
   video: VideoKind;
   time: TimeSource;
-  jit: boolean;
 }
 
 const HALT_REMEDY = 'the program has given up or crashed; --trace dos shows what it did last';
@@ -60,7 +58,6 @@ export class Pc {
     this.video = new VideoAdapter(options.video, this.memory, this.clock);
     this.wakeUp = this.clock.alarm(() => this.wake());
     this.connect();
-    if (options.jit) this.machine.interpreter.accelerator = new Translator(this.machine);
     cpu.mmu.setA20(false);
   }
 

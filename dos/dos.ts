@@ -22,7 +22,7 @@ import { type Location, type PathRules, Paths } from './files/paths.js';
 import { Tickets } from './files/tickets.js';
 import { Arena, paragraphs } from './kernel/arena.js';
 import { Psp } from './kernel/psp.js';
-import { DOS_SEGMENT, KernelState, Table } from './kernel/tables.js';
+import { DOS_SEGMENT, KernelState, TABLES_SIZE, Table } from './kernel/tables.js';
 
 export interface DosOptions {
   /** The major version in the low byte. */
@@ -80,6 +80,7 @@ export class Dos {
   /** Whether a program has looked for a DPMI host and not found one. */
   missedDpmi = false;
   onProgramStart: (psp: Psp) => void = () => {};
+  private currentHandles: Handles | undefined;
 
   constructor(
     readonly bios: Bios,
@@ -94,7 +95,7 @@ export class Dos {
     this.services = bios.services;
     this.codepage = options.codepage;
     this.state = new KernelState(this.memory, linear(DOS_SEGMENT, Table.Swappable));
-    this.arena = new Arena(this.memory, DOS_SEGMENT + paragraphs(Table.End));
+    this.arena = new Arena(this.memory, DOS_SEGMENT + paragraphs(TABLES_SIZE));
     this.calendar = new Calendar(bios);
     this.paths = new Paths(this.codepage, () => this.state.drive);
     this.files = new FileSystem(this.calendar, options.letterCase, () => this.state.psp);
@@ -110,7 +111,8 @@ export class Dos {
   }
 
   get handles(): Handles {
-    return this.handlesOf(this.psp);
+    if (this.currentHandles?.psp.segment !== this.state.psp) this.currentHandles = this.handlesOf(this.psp);
+    return this.currentHandles;
   }
 
   /** The linear address of the disk transfer area. */

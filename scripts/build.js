@@ -1,30 +1,36 @@
-// Builds dist/: the command as one CommonJS bundle, which starts soonest, and the library as ES modules with types.
+// Builds dist/: the command as CommonJS, which starts soonest, and the library as ES modules with types.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
+import { STAMP, sourceDigest } from './digest.js';
 
-const common = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  outdir: 'dist',
-  minifySyntax: true,
-  external: ['yaml'],
+const common = { bundle: true, platform: 'node', target: 'node20', minifySyntax: true, external: ['yaml'] };
+const command = {
+  ...common,
+  format: 'cjs',
+  minify: true,
+  define: { 'import.meta.url': '__filename' },
+  alias: { 'node:module': './scripts/cjs-require.js' },
 };
 
 rmSync('dist', { recursive: true, force: true });
 buildSync({
-  ...common,
-  entryPoints: { dosrun: 'bin/dosrun.ts' },
-  format: 'cjs',
+  ...command,
+  entryPoints: { dosrun: 'bin/dosrun.ts', main: 'bin/main.ts', worker: 'bin/test-runner/worker.ts' },
+  outdir: 'dist',
   outExtension: { '.js': '.cjs' },
-  minifyWhitespace: true,
-  define: { 'import.meta.url': '__filename' },
 });
 chmodSync('dist/dosrun.cjs', 0o755);
-buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], format: 'esm', splitting: true });
+buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist', format: 'esm', splitting: true });
+
+const [warmUp] = buildSync({ ...command, entryPoints: ['scripts/warm-cache.ts'], write: false }).outputFiles;
+// It is run from a file because V8 rejects a cache that was made under other flags.
+writeFileSync('dist/warm-cache.cjs', warmUp.text);
+execFileSync(process.execPath, ['dist/warm-cache.cjs'], { stdio: ['ignore', 'ignore', 'pipe'] });
+rmSync('dist/warm-cache.cjs');
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
-execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '--emitDeclarationOnly'], { stdio: 'inherit' });
+execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
+writeFileSync(STAMP, sourceDigest());

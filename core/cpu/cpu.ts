@@ -71,6 +71,7 @@ export class Cpu {
   attention = false;
   shadow = Shadow.None;
   halted = false;
+  hasBeenProtected = false;
   nmiPending = false;
   /** From an NMI until the next IRET. */
   nmiBlocked = false;
@@ -240,6 +241,7 @@ export class Cpu {
     const paged = (value & Cr0.Paging) !== 0;
     if (this.isProtected && !(value & Cr0.Protected)) dropRights(this);
     this.state[Slot.Cr0] = value;
+    this.hasBeenProtected ||= this.isProtected;
     if (paged !== this.mmu.paged) this.mmu.paging.flush();
     this.mmu.paged = paged;
     this.mmu.refresh();

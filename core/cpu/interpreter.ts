@@ -40,8 +40,11 @@ export class Interpreter {
   readonly visits = new Uint8Array(VISITS_MASK + 1);
   private readonly quickLoop: QuickLoop;
   accelerator: Accelerator | undefined = undefined;
-  /** While set, is asked before each instruction whether to go on. */
-  monitor: (() => boolean) | undefined = undefined;
+  /** Each is asked before every instruction whether to go on. While there are any, nothing is translated. */
+  monitors: readonly (() => boolean)[] = [];
+  interruptsTaken = 0;
+  /** Whether a monitor stopped us between two checkpoints. */
+  private isMidRun = false;
 
   constructor(
     private readonly cpu: Cpu,
@@ -51,9 +54,8 @@ export class Interpreter {
     this.quickLoop = createQuickLoop(cpu, this.visits);
   }
 
-  /** Runs until the budget is spent, the processor halts or the monitor says stop. */
+  /** Runs until the budget is spent, the processor halts or a monitor says stop. */
   run(): void {
-    if (this.monitor !== undefined) this.cpu.attention = true;
     for (;;) {
       try {
         this.runUntilFault();
@@ -86,10 +88,13 @@ export class Interpreter {
   private runUntilFault(): void {
     const { cpu, visits, accelerator } = this;
     const enough = accelerator === undefined ? NEVER : HOT;
+    if (this.isMidRun && !this.runMonitored()) return;
     while (cpu.state[Slot.Budget] > 0) {
       const site = (cpu.state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
       if (cpu.attention) {
         if (!this.attend()) return;
+      } else if (this.monitors.length > 0) {
+        if (!this.runMonitored()) return;
       } else if (accelerator !== undefined && visits[site] >= enough) this.runTranslated(accelerator);
       else {
         visits[site]++;
@@ -106,6 +111,22 @@ export class Interpreter {
       if (isQuick && cpu.stackMask === 0xffff && this.quickLoop(this.fetcher.end, enough)) return;
       this.executeNext();
     } while (cpu.checkpoint === Checkpoint.None);
+  }
+
+  private get mayGoOn(): boolean {
+    return this.monitors.every((monitor) => monitor());
+  }
+
+  /** Keeps to the usual checkpoints, so that watching a program changes nothing. Returns false if it was stopped. */
+  private runMonitored(): boolean {
+    const { cpu } = this;
+    do {
+      this.isMidRun = !this.mayGoOn;
+      if (this.isMidRun) return false;
+      cpu.checkpoint = Checkpoint.None;
+      this.executeNext();
+    } while (cpu.checkpoint === Checkpoint.None);
+    return true;
   }
 
   private runTranslated(accelerator: Accelerator): void {
@@ -151,7 +172,7 @@ export class Interpreter {
     if (cpu.shadow === Shadow.None && cpu.isInterrupted) this.takeInterrupt();
     else if (cpu.halted) return false;
     else if (this.needsCare()) {
-      if (this.monitor?.() === false) return false;
+      if (!this.mayGoOn) return false;
       this.executeCarefully();
     } else {
       cpu.attention = false;
@@ -162,7 +183,7 @@ export class Interpreter {
 
   private needsCare(): boolean {
     const { cpu } = this;
-    if (cpu.shadow !== Shadow.None || cpu.queue.isStale || this.monitor !== undefined) return true;
+    if (cpu.shadow !== Shadow.None || cpu.queue.isStale) return true;
     return cpu.flags.has(Flag.Trap | Flag.Resume) || cpu.breakpoints.armed || cpu.breakpoints.pending !== 0;
   }
 
@@ -175,6 +196,7 @@ export class Interpreter {
     }
     cpu.state[Slot.Eip] += cpu.prefixesAtRisk;
     cpu.prefixesAtRisk = 0;
+    this.interruptsTaken++;
     cpu.charge(INTERRUPT_CLOCKS);
     externalInterrupt(cpu, nmi ? Vector.Nmi : cpu.pins.acknowledgeInterrupt());
   }

@@ -1,5 +1,5 @@
 import { Fault, GENERAL_PROTECTION } from '../cpu/faults.js';
-import { Instruction, Kind, type Operand } from '../cpu/instruction.js';
+import { Instruction, Kind, type Operand, Repeat } from '../cpu/instruction.js';
 import { Page } from '../cpu/paging.js';
 import type { Machine } from '../machine.js';
 import { canTranslate } from './emit/index.js';
@@ -32,6 +32,11 @@ export function codeAddress({ cpu }: Machine, { mode, base }: Context, offset: n
   return address >= cpu.memory.size || (address >= VIDEO_MEMORY.start && address < VIDEO_MEMORY.end) ? -1 : address;
 }
 
+/** Whether control returns to the next instruction from elsewhere: from a routine, or from the interpreter. */
+function comesBackAfter({ isInterpreted, insn }: Step): boolean {
+  return isInterpreted || insn.repeat !== Repeat.None || /^(call|callFar|int)$/.test(insn.opcode.operation);
+}
+
 /** Finds the instructions of a region by following the flow of control from its seeds. */
 export class Explorer {
   private readonly steps = new Map<number, Step>();
@@ -59,7 +64,7 @@ export class Explorer {
       ) {
         const target = targetOf(step);
         if (target !== undefined) entries.add(target);
-        if (step.isInterpreted || /^(call|int)/.test(step.insn.opcode.operation)) entries.add(endOf(step));
+        if (comesBackAfter(step)) entries.add(endOf(step));
       }
     }
     const steps = [...this.steps.values()].sort((a, b) => a.offset - b.offset);

@@ -10,6 +10,8 @@ export interface MemoryDriveOptions {
   base?: Drive;
   /** @internal The time of the files that the caller or the base supplies. */
   time?: number;
+  /** @internal Names in the base that are not to show through. */
+  hidden?: RegExp;
 }
 
 /** What a name costs, so that empty files fill the drive too. */
@@ -42,10 +44,12 @@ export class MemoryDrive implements Drive {
   private readonly root: Node;
   private readonly base: Drive | undefined;
   private readonly time: number;
+  private readonly hidden: RegExp | undefined;
   private room: number;
 
   constructor(files: Readonly<Record<string, string | Uint8Array>> = {}, options: MemoryDriveOptions = {}) {
     this.base = options.base;
+    this.hidden = options.hidden;
     this.time = options.time ?? DOS_EPOCH;
     this.room = options.capacity ?? 256 * 1024 * 1024;
     this.root = new Node(true, this.time, this.base && '');
@@ -183,6 +187,7 @@ export class MemoryDrive implements Drive {
     });
   }
 
+  /** The base is listed when first needed, since most of it never is. */
   private childrenOf(directory: Node): Map<string, Node> {
     if (directory.children !== undefined) return directory.children;
     if (!directory.isDirectory) throw new DosError(Errno.PathNotFound);
@@ -190,7 +195,7 @@ export class MemoryDrive implements Drive {
     if (this.base === undefined || directory.origin === undefined) return directory.children;
     for (const name of this.base.list(directory.origin)) {
       const origin = joinPath(directory.origin, name);
-      const info = this.base.stat(origin);
+      const info = this.hidden?.test(name) ? undefined : this.base.stat(origin);
       if (info)
         directory.children.set(name, Object.assign(new Node(info.isDirectory, this.time, origin), { size: info.size }));
     }

@@ -13,7 +13,8 @@ export class BufferedFile {
   pinnedTime: number | undefined;
   /** The guest's time of the last write, where the drive's own would be wrong. */
   writeTime: number | undefined;
-  private readonly window = Buffer.allocUnsafe(WINDOW_SIZE);
+  private readonly storage = new ArrayBuffer(WINDOW_SIZE);
+  private readonly window = new Uint8Array(this.storage);
   private start = 0;
   private length = 0;
   private dirtyStart = WINDOW_SIZE;
@@ -46,7 +47,7 @@ export class BufferedFile {
       this.length = this.file.read(this.window, position);
     }
     const at = position - this.start;
-    return new Uint8Array(this.window.buffer, this.window.byteOffset + at, Math.min(count, this.length - at));
+    return new Uint8Array(this.storage, at, Math.min(count, this.length - at));
   }
 
   /** Returns how many bytes it took. */

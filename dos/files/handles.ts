@@ -44,7 +44,7 @@ export class FileTable {
 /** One process's handles. The table is the PSP's, which programs read and change for themselves. */
 export class Handles {
   constructor(
-    private readonly psp: Psp,
+    readonly psp: Psp,
     private readonly table: FileTable,
   ) {}
 

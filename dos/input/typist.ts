@@ -31,6 +31,10 @@ class Queue<T> {
     return this.items[this.head];
   }
 
+  get all(): T[] {
+    return this.items.slice(this.head);
+  }
+
   add(item: T): void {
     this.items.push(item);
   }
@@ -67,9 +71,22 @@ export class Typist {
     return step && 'wait' in step ? step.wait : undefined;
   }
 
+  get remainingSteps(): readonly ScriptStep[] {
+    return this.script.all;
+  }
+
+  get isDone(): boolean {
+    return this.script.first === undefined;
+  }
+
   /** Whether all has been typed, and the program has dealt with it. */
   get isSettled(): boolean {
-    return this.script.first === undefined && this.isQuiet && (this.isReady || this.readiness.timeSinceKey > SECOND);
+    return this.isDone && this.isQuiet && (this.isReady || this.readiness.timeSinceKey > SECOND);
+  }
+
+  /** Whether all has been typed, and the program is asking for more. */
+  get isAwaited(): boolean {
+    return this.isDone && this.isQuiet && this.isReady;
   }
 
   /** Whether the program needs a key, and there is none to give. */

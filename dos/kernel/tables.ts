@@ -1,13 +1,15 @@
 /** DOS's own data segment: the structures that programs reach through INT 21h/34h, 52h, 5D06h and the like. */
 import { assign, byte, dword, struct, text, word } from '../../bios/struct.js';
-import { farPointer, linear } from '../../core/memory.js';
+import { farPointer, linear, littleEndian } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { DISK, type Volume } from '../files/volume.js';
+import { NO_FILE } from './psp.js';
 
 export const DOS_SEGMENT = 0x70;
 export const LAST_DRIVE = 26;
 export const FIXED_DISK_MEDIA = 0xf8;
 const END_OF_LIST = 0xffffffff;
+const FILE_BLOCK_IN_ROM = 0x6000;
 const DEVICE_HEADER_SIZE = 18;
 const DIRECTORY_SIZE = 0x58;
 
@@ -15,7 +17,6 @@ const DIRECTORY_SIZE = 0x58;
 export const enum Table {
   Lists = 0x26,
   NulDevice = 0x48,
-  Files = 0xcc,
   Devices = 0x200,
   DriveParameters = 0x2e0,
   Swappable = 0x320,
@@ -27,8 +28,9 @@ export const enum Table {
   NameCharacters = 0x504,
   LeadBytes = 0x520,
   Directories = 0x530,
-  End = Directories + LAST_DRIVE * DIRECTORY_SIZE,
 }
+
+export const TABLES_SIZE = Table.Directories + LAST_DRIVE * DIRECTORY_SIZE;
 
 export const SWAPPABLE_SIZE = 0x1a;
 
@@ -71,8 +73,6 @@ export class Lists extends struct({
 }) {}
 
 export class DeviceHeader extends struct({ next: dword(0), attributes: word(4), name: text(10, 8, ' ') }) {}
-
-class FileBlock extends struct({ next: dword(0), count: word(4) }) {}
 
 class CurrentDirectory extends struct({
   path: text(0, 67),
@@ -117,13 +117,13 @@ export function buildTables(dos: Dos): void {
       name,
     });
   }
-  // Open files are kept on the host. This block is here for programs that count the entries.
-  assign(new FileBlock(memory, linear(DOS_SEGMENT, Table.Files)), { next: END_OF_LIST, count: 5 });
+  // Open files are kept on the host. Programs count the entries here to learn FILES=, and find them all unused.
+  const files = dos.bios.rom.add([...littleEndian(END_OF_LIST, 4), NO_FILE, 0], FILE_BLOCK_IN_ROM);
   assign(listsOf(dos), {
     firstMcb: arena.first,
     firstDrive: describeDrive(dos, dos.paths.volume()),
-    files: tablePointer(Table.Files),
-    fcbs: tablePointer(Table.Files),
+    files,
+    fcbs: files,
     clock: tablePointer(headers[names.indexOf('CLOCK$')]),
     console: tablePointer(headers[names.indexOf('CON')]),
     sectorSize: DISK.bytesPerSector,

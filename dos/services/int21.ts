@@ -70,10 +70,11 @@ export class Int21 {
       regs.al = 0;
       return;
     }
-    if (!NOT_WORK.has(number)) dos.pc.idle.noteWork();
+    const isWork = !NOT_WORK.has(number);
+    if (isWork) dos.pc.idle.noteWork();
     if (number >= FIRST_WITH_CARRY && !NEVER_FAIL.has(number)) dos.cpu.flags.carry = 0;
     try {
-      if (dos.state.checksBreak && number > LAST_CHARACTER_FUNCTION && !NOT_WORK.has(number)) dos.keyboard.checkBreak();
+      if (isWork && number > LAST_CHARACTER_FUNCTION && dos.state.checksBreak) dos.keyboard.checkBreak();
       const routine = service(dos);
       return routine ? this.supervise(routine) : undefined;
     } catch (error) {

@@ -9,12 +9,18 @@ import { MachineStop } from '../../core/stop.js';
 import type { Dos } from '../dos.js';
 import { attempt, DosError } from '../errors.js';
 import { MachineError } from '../failures.js';
+import { MAX_ENVIRONMENT } from '../kernel/environment.js';
 
-/** The name of the running program, from the path behind its environment or else from its MCB. */
-export function runningProgram({ psp, memory, arena, codepage }: Dos): string {
-  const environment = memory.readText(psp.environment << 4, 0x8000);
+/** The current program's DOS path, from behind its environment, unless it has given that up. */
+export function programPath({ psp, memory }: Dos): string | undefined {
+  const environment = memory.readText(psp.environment << 4, MAX_ENVIRONMENT);
   const at = environment.indexOf('\0\0');
-  const path = /^.\0[A-Z]:.*?([^\\\0]+)\0/s.exec(environment.slice(at + 2, at + 132))?.[1];
+  return /^.\0([A-Z]:[^\0]+)\0/s.exec(environment.slice(at + 2, at + 132))?.[1];
+}
+
+export function runningProgram(dos: Dos): string {
+  const { psp, arena, codepage } = dos;
+  const path = programPath(dos)?.split('\\').at(-1);
   const name = path ?? attempt(() => arena.headerOf(psp.segment).name.split('\0')[0]);
   return Array.from(name || 'the program', (character) => codepage.glyph(character.charCodeAt(0))).join('');
 }

@@ -1,8 +1,8 @@
 import { Codepage } from '../codepage.js';
-import type { Sink } from '../console/output.js';
 import { AbortError, type DosrunError, MachineError, TimeoutError, UsageError } from '../failures.js';
 import { parseKeyScript } from '../input/key-script.js';
 import { fromBytes, toBytes } from '../text.js';
+import { Capture } from './capture.js';
 import { checkOptions, type MachineSettings, OptionError, type Settings } from './options.js';
 import type { Screen } from './screen.js';
 import { Session } from './session.js';
@@ -34,35 +34,6 @@ export interface WaitOptions {
 }
 
 const OWN_OPTIONS = ['args', 'stdin', 'onStdout', 'onStderr', 'signal'];
-const MAX_CAPTURE = 64 * 1024 * 1024;
-
-/** Keeps a stream's output, or passes it on. */
-class Capture implements Sink {
-  readonly isTerminal = false;
-  onFailure: (error: unknown) => void = () => {};
-  private readonly chunks: Uint8Array[] = [];
-  private size = 0;
-
-  constructor(private readonly listener?: (bytes: Uint8Array) => unknown) {}
-
-  get bytes(): Buffer {
-    return Buffer.concat(this.chunks);
-  }
-
-  write(bytes: Uint8Array): Promise<void> | undefined {
-    if (this.listener) {
-      const result = this.listener(bytes);
-      return result instanceof Promise ? result.then(() => {}, this.onFailure) : undefined;
-    }
-    this.size += bytes.length;
-    if (this.size > MAX_CAPTURE)
-      throw new MachineError(
-        'the program wrote more than the 64 MB of output that is kept; take it with onStdout and onStderr',
-      );
-    this.chunks.push(bytes);
-    return undefined;
-  }
-}
 
 function inputOf(stdin: Options['stdin'], settings: Settings): Streams['stdin'] {
   const codepage = new Codepage(settings.codepage);

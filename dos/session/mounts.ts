@@ -70,7 +70,7 @@ function findOnHost(dos: Dos, program: string): Location | undefined {
 }
 
 /** A host path comes first. Letter case and the extension may be left to DOS, as may a search of PATH. */
-export function locateProgram(dos: Dos, program: string, { env }: Settings): Location {
+export function locateProgram(dos: Dos, program: string, { env }: Settings, isConfined = false): Location {
   const name = dos.codepage.encode(program);
   const inDos = (): Location | undefined => {
     const exact = attempt(() => dos.locate(name, { long: true }));
@@ -79,10 +79,8 @@ export function locateProgram(dos: Dos, program: string, { env }: Settings): Loc
       ? exact
       : findProgram(dos, name, userVariables(dos, env).get('PATH'));
   };
-  const location =
-    dos.paths.volume().drive instanceof HostDrive
-      ? (findOnHost(dos, program) ?? inDos())
-      : (inDos() ?? findOnHost(dos, program));
+  const onHost = (): Location | undefined => (isConfined ? undefined : findOnHost(dos, program));
+  const location = dos.paths.volume().drive instanceof HostDrive ? (onHost() ?? inDos()) : (inDos() ?? onHost());
   if (location) return location;
   if (inspectHostPath(program)) throw new LoadError(`${program}: it is not a file`);
   throw new NotFoundError(`${program}: no such program`);

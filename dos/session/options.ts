@@ -50,6 +50,9 @@ export interface MachineSettings {
   timeout?: number;
   /** With false, only the interpreter runs. */
   jit?: boolean;
+  /** What to log, on stderr or in `traceFile`. */
+  trace?: string | readonly TraceTopic[];
+  traceFile?: string;
 }
 
 /** Returns the value as it will be used, or what it should have been. */
@@ -90,6 +93,11 @@ const startTime: Check<number> = (value) => {
   const time = new Date(`${day}T${minutes}${seconds}Z`);
   const valid = day >= '1980' && day < '2100' && !Number.isNaN(time.getTime()) && time.toISOString().startsWith(day);
   return valid ? { value: time.getTime() } : 'a time from 1980 to 2099, such as 1991-06-11T09:00:00';
+};
+
+const topics: Check<TraceTopic[]> = (value) => {
+  const names = String(value).split(',') as TraceTopic[];
+  return names.every((name) => TRACE_TOPICS.includes(name)) ? { value: names } : `some of ${TRACE_TOPICS.join(',')}`;
 };
 
 function table<T>(what: string, accepts: (key: string, item: unknown) => boolean): Check<Record<string, T>> {
@@ -136,6 +144,8 @@ const CHECKS = {
   dumpScreen: fileName,
   timeout: numeric('a number of seconds above 0', (value) => value > 0),
   jit: flag,
+  trace: topics,
+  traceFile: fileName,
 } satisfies Record<keyof MachineSettings, Check<unknown>>;
 
 export const OPTION_NAMES = Object.keys(CHECKS);
@@ -144,7 +154,9 @@ type Checked = { [Name in keyof typeof CHECKS]?: (typeof CHECKS)[Name] extends C
 
 /** Options that have been checked, with the defaults filled in. */
 export type Settings = Checked &
-  Required<Omit<Checked, 'cwd' | 'speed' | 'clock' | 'keys' | 'printer' | 'dumpScreen' | 'timeout'>>;
+  Required<
+    Omit<Checked, 'cwd' | 'speed' | 'clock' | 'keys' | 'printer' | 'dumpScreen' | 'timeout' | 'trace' | 'traceFile'>
+  >;
 
 /** A mistake in one option. Each front end has its own way to spell the option's name. */
 export class OptionError extends UsageError {

@@ -10,7 +10,7 @@ import { Typist } from '../input/typist.js';
 import { assemble, hostNow } from './assembly.js';
 import { diagnose, runningProgram, starvation } from './diagnosis.js';
 import { firstEnvironment, mountDrives } from './mounts.js';
-import type { Settings } from './options.js';
+import type { Settings, TraceTopic } from './options.js';
 import { dumpScreen, Screen } from './screen.js';
 import { connectInput, connectSink, fileSink, type Streams } from './streams.js';
 import { prepareTask, type Task } from './task.js';
@@ -23,6 +23,8 @@ const FOREVER = Number.POSITIVE_INFINITY;
 const INPUT_PATIENCE = 2 * SECOND;
 const RECHECK = 100_000;
 const MAX_TIMER = 1000 * SECOND;
+/** In clocks. */
+const WORTH_TRANSLATING = 200_000;
 
 interface Waiter {
   readonly test: () => boolean;
@@ -103,11 +105,12 @@ export class Session {
   /** Resolves with the exit code. However it ends, all that the guest wrote has been written out. */
   async run(): Promise<number> {
     try {
+      if (this.settings.trace) await this.startTrace(this.settings.trace);
       while (!this.isFinishing) {
         const wait = this.takeTurn();
         this.flush();
         for (const listener of this.afterTurn) listener();
-        if (!this.isFinishing) await this.rest(wait);
+        if (!this.isFinishing) await Promise.all([this.rest(wait), this.loadTranslator()]);
       }
     } catch (error) {
       this.failure ??= error;
@@ -154,6 +157,21 @@ export class Session {
   flush(): void {
     this.dos.files.sync();
     this.dos.output.flush();
+  }
+
+  private async startTrace(topics: readonly TraceTopic[]): Promise<void> {
+    const { traceFile } = this.settings;
+    const sink = traceFile === undefined ? this.streams.stderr : fileSink(traceFile);
+    if (traceFile !== undefined) this.sinks.push(sink);
+    (await import('../trace/tracer.js')).trace(this.dos, topics, sink);
+  }
+
+  /** A run that is over in a moment never loads it. When it comes in makes no difference to the guest. */
+  private async loadTranslator(): Promise<void> {
+    const { machine, clock } = this.pc;
+    if (!this.settings.jit || machine.interpreter.accelerator || clock.cycles < WORTH_TRANSLATING) return;
+    const { Translator } = await import('../../core/jit/translator.js');
+    machine.interpreter.accelerator = new Translator(machine);
   }
 
   private openFiles(): Sink[] {

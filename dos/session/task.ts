@@ -14,6 +14,8 @@ export interface Task {
   readonly program?: string;
   readonly args?: readonly string[];
   readonly line?: string;
+  /** Whether the program may only be looked for on the drives that are mounted already. */
+  readonly isConfined?: boolean;
 }
 
 export interface PreparedTask {
@@ -30,7 +32,11 @@ function encode({ codepage }: Dos, text: string, what: string, limit: number): s
   return encoded;
 }
 
-export function prepareTask(dos: Dos, { program, args = [], line }: Task, settings: Settings): PreparedTask {
+export function prepareTask(
+  dos: Dos,
+  { program, args = [], line, isConfined }: Task,
+  settings: Settings,
+): PreparedTask {
   if (line !== undefined) {
     const lines = line.split(/\r?\n/).map((text) => encode(dos, text, 'the command line', MAX_LINE));
     return {
@@ -41,7 +47,7 @@ export function prepareTask(dos: Dos, { program, args = [], line }: Task, settin
   }
   if (program === undefined) return { perform: (shell) => shell.converse() };
 
-  const location = locateProgram(dos, program, settings);
+  const location = locateProgram(dos, program, settings, isConfined);
   const tail = encode(dos, args.map((argument) => ` ${argument}`).join(''), 'the command tail', MAX_TAIL_LENGTH);
   function* start(shell: Shell): Routine {
     try {

@@ -1,0 +1,107 @@
+/** Reads YAML against the scenario's JSON Schema, so that editors and the runner hold files to the same rules. */
+import { type Document, isAlias, isMap, isScalar, isSeq, type Node, type YAMLMap } from 'yaml';
+import { nearest } from '../../dos/suggest.js';
+import root from '../../schema/scenario.json' with { type: 'json' };
+
+/** The part of JSON Schema that ours uses. */
+interface Schema {
+  readonly $ref?: string;
+  readonly anyOf?: readonly Schema[];
+  readonly type?: string | readonly string[];
+  readonly enum?: readonly (string | number)[];
+  readonly pattern?: string;
+  readonly description?: string;
+  readonly items?: Schema;
+  readonly properties?: Readonly<Record<string, Schema>>;
+  readonly additionalProperties?: boolean | Schema;
+  readonly required?: readonly string[];
+  readonly minProperties?: number;
+  readonly maxProperties?: number;
+}
+
+/** A mistake, and how far into the file it is. */
+export class Mistake extends Error {
+  constructor(
+    message: string,
+    readonly offset: number,
+  ) {
+    super(message);
+  }
+}
+
+/** Aliases can make a small file into a huge value. */
+const MAX_VALUES = 100_000;
+const DEFINITIONS: Readonly<Record<string, Schema>> = root.definitions;
+
+function alternatives(schema: Schema): Schema[] {
+  if (schema.$ref) return alternatives(DEFINITIONS[schema.$ref.replace('#/definitions/', '')]);
+  return schema.anyOf?.flatMap(alternatives) ?? [schema];
+}
+
+function shapeOf({ type }: Schema): string {
+  return type === 'object' ? 'a mapping' : type === 'array' ? 'a list' : 'a single value';
+}
+
+export class Validator {
+  /** Where each value begins, by its path with dots. */
+  readonly offsets = new Map<string, number>();
+
+  /** The document's scalars have to be strings: the schema says which are numbers, so that 3.30 and 007 stay whole. */
+  constructor(private readonly document: Document) {}
+
+  read(): unknown {
+    return this.value(this.document.contents, root, [], 0);
+  }
+
+  private value(source: unknown, schema: Schema, path: readonly string[], near: number): unknown {
+    const node = (isAlias(source) ? source.resolve(this.document) : source) as Node | null | undefined;
+    const offset = node?.range?.[0] ?? near;
+    const name = path.findLast((part) => !/^\d+$/.test(part)) ?? 'a scenario';
+    if (this.offsets.set(path.join('.'), offset).size > MAX_VALUES)
+      throw new Mistake(`a scenario may have ${MAX_VALUES} values at most`, offset);
+    const shape = isMap(node) ? 'a mapping' : isSeq(node) ? 'a list' : 'a single value';
+    const choices = alternatives(schema);
+    const chosen = choices.find((choice) => shapeOf(choice) === shape);
+    if (chosen === undefined || (isAlias(source) && !node)) {
+      const hint = isMap(node) && node.flow ? '; put quotes round text that begins with {' : '';
+      throw new Mistake(`${name} must be ${choices.map(shapeOf).join(' or ')}${hint}`, offset);
+    }
+    if (isMap(node)) return this.mapping(node, chosen, path, name, offset);
+    if (isSeq(node))
+      return node.items.map((item, i) => this.value(item, chosen.items ?? {}, [...path, String(i)], offset));
+    return scalar(isScalar(node) ? String(node.value ?? '') : '', chosen, name, offset);
+  }
+
+  private mapping(node: YAMLMap, schema: Schema, path: readonly string[], name: string, offset: number): object {
+    const { properties = {}, additionalProperties, required = [], minProperties = 0, maxProperties } = schema;
+    const names = Object.keys(properties);
+    const entries = node.items.map(({ key, value }) => {
+      const text = String(isScalar(key) ? key.value : key);
+      const at = (key as Node | null)?.range?.[0] ?? offset;
+      const inner = names.includes(text) ? properties[text] : additionalProperties;
+      if (typeof inner !== 'object')
+        throw new Mistake(`unknown name '${text}'; did you mean '${nearest(text, names)}'?`, at);
+      return [text, this.value(value, inner, [...path, text], at)] as const;
+    });
+    const missing = required.find((key) => !entries.some(([text]) => text === key));
+    if (missing) throw new Mistake(`${name} needs '${missing}${missing === 'version' ? ': 1' : ''}'`, offset);
+    if (entries.length < minProperties) throw new Mistake(`${name} is empty`, offset);
+    if (entries.length > (maxProperties ?? entries.length))
+      throw new Mistake(`each of the ${name} does one thing; put a dash before '${entries[1][0]}'`, offset);
+    return Object.fromEntries(entries);
+  }
+}
+
+function scalar(text: string, schema: Schema, name: string, offset: number): string | number | boolean {
+  const choices = schema.type === 'boolean' ? ['true', 'false'] : schema.enum?.map(String);
+  const choice = choices?.find((candidate) => candidate === text.toLowerCase());
+  if (name === 'version' && Number(text) > 1) throw new Mistake(`format version ${text} needs a newer dosrun`, offset);
+  if (choices && choice === undefined)
+    throw new Mistake(`${name} cannot be '${text}'; did you mean '${nearest(text, choices)}'?`, offset);
+  if (schema.type === 'integer' && !/^\d+$/.test(text))
+    throw new Mistake(`${name} must be a whole number, not '${text}'`, offset);
+  if (schema.pattern && !new RegExp(schema.pattern).test(text))
+    throw new Mistake(`${name} must be ${schema.description}`, offset);
+  if (schema.type === 'boolean') return choice === 'true';
+  return schema.type === 'integer' ? Number(text) : (choice ?? text);
+}

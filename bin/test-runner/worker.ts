@@ -1,0 +1,3 @@
+import { loadBundle } from '../bundle.js';
+
+loadBundle(__dirname).exports.serveScenarios();
