@@ -10,10 +10,10 @@ export const enum Area {
   /** The translator's hash table of entry points. */
   Entries = 0x10000,
   /** One word for each 4 KB page of the linear address space. */
-  Tlb = 0x110000,
+  Tlb = 0x410000,
   /** The interpreter's table of decoded instructions. */
-  Quick = 0x510000,
-  Ram = 0x710000,
+  Quick = 0x810000,
+  Ram = 0xa10000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */
@@ -43,8 +43,6 @@ export const enum Slot {
   IdtLimit,
   /** What translated code assumes about the processor; see jit/mode.ts. */
   Mode,
-  /** The number of the translated region that ran last. */
-  LastRegion,
 
   // Each of these begins eight words, indexed by Seg.
   Selector = 32,

@@ -56,7 +56,7 @@ export function formatAddress({ selector, offset, codeSize }: Address): string {
 
 /** Undefined if the page is not present. */
 export function physicalOf({ mmu }: Cpu, linear: number): number | undefined {
-  const physical = mmu.paged ? mmu.paging.peek(linear) : linear >>> 0;
+  const physical = mmu.paging.peek(linear);
   return physical < 0 ? undefined : physical;
 }
 

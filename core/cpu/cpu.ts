@@ -242,8 +242,8 @@ export class Cpu {
     if (this.isProtected && !(value & Cr0.Protected)) dropRights(this);
     this.state[Slot.Cr0] = value;
     this.hasBeenProtected ||= this.isProtected;
-    if (paged !== this.mmu.paged) this.mmu.paging.flush();
-    this.mmu.paged = paged;
+    if (paged !== this.mmu.paging.isEnabled) this.mmu.paging.flush();
+    this.mmu.paging.isEnabled = paged;
     this.mmu.refresh();
     this.checkpoint |= Checkpoint.Event;
   }

@@ -1,3 +1,5 @@
+import { Page } from './paging.js';
+
 /** Bits of DR6. */
 export const enum DebugStatus {
   RegisterAccess = 0x2000,
@@ -7,7 +9,6 @@ export const enum DebugStatus {
 
 const STATUS = 6;
 const CONTROL = 7;
-const ENABLE_BITS = 0xff;
 const LOCAL_ENABLE_BITS = 0x155;
 const GUARD_REGISTERS = 0x2000;
 
@@ -19,8 +20,9 @@ const enum Trigger {
 
 /** The 386's DR0 to DR7: four breakpoints on code or data. */
 export class DebugRegisters {
-  /** Whether any breakpoint is enabled. */
-  armed = false;
+  /** Whether any breakpoint is enabled on an instruction, and on data. */
+  watchesCode = false;
+  watchesData = false;
   /** DR6 bits for which a trap is due after the current instruction. */
   pending = 0;
   private readonly values = new Int32Array(8);
@@ -28,7 +30,7 @@ export class DebugRegisters {
   reset(): void {
     this.values.fill(0);
     this.values[STATUS] = 0xffff0ff0;
-    this.armed = false;
+    this.watchesCode = this.watchesData = false;
     this.pending = 0;
   }
 
@@ -44,7 +46,11 @@ export class DebugRegisters {
 
   write(index: number, value: number): void {
     this.values[index < 4 ? index : index | 2] = value;
-    this.armed = (this.values[CONTROL] & ENABLE_BITS) !== 0;
+    const triggers = [0, 1, 2, 3]
+      .filter((i) => this.isEnabled(i))
+      .map((i) => (this.values[CONTROL] >>> (16 + 4 * i)) & 3);
+    this.watchesCode = triggers.includes(Trigger.Execute);
+    this.watchesData = triggers.some((trigger) => trigger !== Trigger.Execute);
   }
 
   /** Records why a debug exception is being raised. */
@@ -67,12 +73,21 @@ export class DebugRegisters {
       this.match(address, size, Trigger.ReadOrWrite) | (write ? this.match(address, size, Trigger.Write) : 0);
   }
 
+  /** Whether a breakpoint lies in the same page as a linear address. */
+  isNear(address: number): boolean {
+    return [0, 1, 2, 3].some((i) => this.isEnabled(i) && (this.values[i] ^ address) >>> Page.Shift === 0);
+  }
+
+  private isEnabled(index: number): boolean {
+    return ((this.values[CONTROL] >> (2 * index)) & 3) !== 0;
+  }
+
   private match(address: number, size: number, trigger: Trigger): number {
     const control = this.values[CONTROL];
     let hits = 0;
     for (let i = 0; i < 4; i++) {
       const field = control >>> (16 + 4 * i);
-      if (((control >> (2 * i)) & 3) === 0 || (field & 3) !== trigger) continue;
+      if (!this.isEnabled(i) || (field & 3) !== trigger) continue;
       const span = (field >> 2) & 3;
       const distance = (address - (this.values[i] & ~span)) | 0;
       if (distance <= span && distance > -size) hits |= 1 << i;

@@ -13,6 +13,8 @@ const MARGIN = 12;
  * used, so nothing ever has to be invalidated, whoever changes the code.
  */
 export class Fetcher {
+  /** Nonzero at each physical address where an instruction has been executed. */
+  readonly executed: Uint8Array;
   private codeSize = 2;
   private readonly blank = new Instruction();
   private readonly quick: Int32Array;
@@ -29,6 +31,7 @@ export class Fetcher {
     private readonly decoder: Decoder,
   ) {
     this.view = cpu.memory.view;
+    this.executed = new Uint8Array(cpu.memory.size);
     this.quick = quickTable(cpu.memory.wasm.buffer);
   }
 
@@ -42,17 +45,12 @@ export class Fetcher {
     const { cpu } = this;
     const address = cpu.mmu.locate(Seg.CS, cpu.eip, MARGIN, Slot.ReadEnd);
     this.codeSize = cpu.codeSize;
+    this.executed[address < 0 ? cpu.mmu.paging.peek(cpu.state[Slot.Base + Seg.CS] + cpu.eip) : address] = 1;
     if (address < 0 || cpu.queue.isStale) return this.decode(this.uncached, this.fromQueue);
     const insn = this.cache[address & CACHE_MASK];
     const current = insn.codeSize === this.codeSize && this.isCurrent(insn, address) ? insn : this.refill(address);
     if (current.codeSize === 2) recordQuick(this.quick, current, address);
     return current;
-  }
-
-  /** Whether the instruction at a physical address has been executed lately. */
-  hasSeen(address: number, codeSize: number): boolean {
-    const insn = this.cache[address & CACHE_MASK];
-    return insn.codeSize === codeSize && (insn.head & 0xff) === this.view.getUint8(address);
   }
 
   private isCurrent({ head, headMask, tail, tailMask, rest, length }: Instruction, address: number): boolean {

@@ -169,7 +169,7 @@ export class Interpreter {
   private attend(): boolean {
     const { cpu } = this;
     if (cpu.checkpoint & Checkpoint.Jump) cpu.queue.flush();
-    if (cpu.shadow === Shadow.None && cpu.isInterrupted) this.takeInterrupt();
+    if (cpu.shadow === Shadow.None && cpu.breakpoints.pending === 0 && cpu.isInterrupted) this.takeInterrupt();
     else if (cpu.halted) return false;
     else if (this.needsCare()) {
       if (!this.mayGoOn) return false;
@@ -184,7 +184,7 @@ export class Interpreter {
   private needsCare(): boolean {
     const { cpu } = this;
     if (cpu.shadow !== Shadow.None || cpu.queue.isStale) return true;
-    return cpu.flags.has(Flag.Trap | Flag.Resume) || cpu.breakpoints.armed || cpu.breakpoints.pending !== 0;
+    return cpu.flags.has(Flag.Trap | Flag.Resume) || cpu.breakpoints.watchesCode || cpu.breakpoints.pending !== 0;
   }
 
   private takeInterrupt(): void {
@@ -206,11 +206,12 @@ export class Interpreter {
     const { cpu } = this;
     const { breakpoints, queue } = cpu;
     if (cpu.checkpoint & Checkpoint.Jump) queue.flush();
+    const owesTrap = breakpoints.pending !== 0 && cpu.shadow !== Shadow.InterruptsAndTraps;
     cpu.checkpoint = Checkpoint.None;
     cpu.shadow = Shadow.None;
     cpu.prefixesAtRisk = 0;
     this.markStart();
-    if (breakpoints.pending !== DebugStatus.TaskSwitch) {
+    if (!owesTrap) {
       this.checkCodeBreakpoints();
       cpu.stepping = cpu.flags.has(Flag.Trap);
       this.executeNext();
@@ -227,7 +228,7 @@ export class Interpreter {
   private checkCodeBreakpoints(): void {
     const { breakpoints, flags, state } = this.cpu;
     if (flags.has(Flag.Resume)) flags.set(Flag.Resume, false);
-    else if (breakpoints.armed) {
+    else if (breakpoints.watchesCode) {
       const hits = breakpoints.matchInstruction(state[Slot.Base + Seg.CS] + state[Slot.Eip]);
       if (hits === 0) return;
       breakpoints.report(hits);

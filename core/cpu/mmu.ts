@@ -15,6 +15,7 @@ const STACK_FAULT = new Fault(Vector.Stack, 0);
  */
 export class Mmu {
   readonly paging: Paging;
+  /** Whether linear addresses go through the TLB. */
   paged = false;
   /** Hears of reads through the segments below Slot.PolledBelow. */
   onPolledRead: (address: number) => void = () => {};
@@ -29,7 +30,7 @@ export class Mmu {
     private readonly cpu: Cpu,
     private readonly memory: Memory,
   ) {
-    this.paging = new Paging(memory);
+    this.paging = new Paging(memory, cpu.breakpoints);
     this.state = cpu.state;
     this.bytes = memory.bytes;
     this.view = memory.view;
@@ -110,8 +111,8 @@ export class Mmu {
   refresh(): void {
     const { cpu, memory } = this;
     this.slowWrites = cpu.model.prefetchBytes > 0 || memory.journal !== undefined ? 1 : 0;
-    const end = this.paged ? MAX_INT32 : memory.contiguousEnd;
-    this.state[Slot.LinearEnd] = cpu.breakpoints.armed ? 0 : end;
+    this.paged = this.paging.isEnabled || cpu.breakpoints.watchesData;
+    this.state[Slot.LinearEnd] = this.paged ? MAX_INT32 : memory.contiguousEnd;
     for (let seg = Seg.ES; seg <= Seg.GS; seg++) this.refreshSegment(seg);
   }
 
@@ -133,7 +134,7 @@ export class Mmu {
     const entry = this.paging.tlb[address >>> Page.Shift];
     const offset = address & Page.OffsetMask;
     const allowed = entry & (this.state[Slot.Cpl] === 3 ? access << 2 : access);
-    return allowed !== 0 && offset <= Page.Size - size ? (entry & ~Page.OffsetMask) | offset : -1;
+    return allowed !== 0 && offset <= Page.Size - size ? ((entry & ~Page.OffsetMask) + address) | 0 : -1;
   }
 
   private physical(address: number, write: boolean, user: boolean): number {
@@ -159,11 +160,18 @@ export class Mmu {
     return offset === 0xffff && size === 2 && this.cpu.model.generation === Generation.I8086;
   }
 
+  private checkBreakpoints(address: number, size: number, write: boolean): void {
+    const { breakpoints } = this.cpu;
+    if (!breakpoints.watchesData) return;
+    breakpoints.noteAccess(address, size, write);
+    if (breakpoints.pending !== 0) this.cpu.requestAttention();
+  }
+
   private readSlowly(seg: Seg, offset: number, size: number): number {
     const { cpu, state } = this;
     if (this.wraps(offset, size)) return this.read(seg, offset, 1) | (this.read(seg, 0, 1) << 8);
     const address = this.checkSegment(seg, offset, size, false);
-    if (cpu.breakpoints.armed) cpu.breakpoints.noteAccess(address, size, false);
+    this.checkBreakpoints(address, size, false);
     if (state[Slot.Selector + seg] < state[Slot.PolledBelow] && !cpu.usesDescriptors) this.onPolledRead(address);
     return this.readSystem(address, size, cpu.cpl === 3);
   }
@@ -176,7 +184,7 @@ export class Mmu {
       return;
     }
     const address = this.checkSegment(seg, offset, size, true);
-    if (cpu.breakpoints.armed) cpu.breakpoints.noteAccess(address, size, true);
+    this.checkBreakpoints(address, size, true);
     if (cpu.model.prefetchBytes > 0) cpu.queue.beforeWrite(address, size);
     this.writeSystem(address, size, value, cpu.cpl === 3);
   }

@@ -1,5 +1,6 @@
 import { Area } from '../layout.js';
 import type { Memory } from '../memory.js';
+import type { DebugRegisters } from './debug-registers.js';
 import { Fault, Vector } from './faults.js';
 
 export const enum Page {
@@ -8,12 +9,13 @@ export const enum Page {
   Shift = 12,
 }
 
-/** The low bits of a TLB entry: the kinds of access that need no further check. */
+/** The low bits of a TLB entry: the kinds of access that need no further check. The rest is added to the address. */
 export const enum Access {
   Read = 1,
   Write = 2,
   UserRead = 4,
   UserWrite = 8,
+  All = 15,
 }
 
 const enum Entry {
@@ -28,9 +30,13 @@ export function accessKind(write: boolean, user: boolean): Access {
   return (write ? Access.Write : Access.Read) << (user ? 2 : 0);
 }
 
-/** The 386's two-level page tables, behind a TLB that has room for every page and so never evicts. */
+/**
+ * The 386's two-level page tables, behind a TLB that has room for every page and so never evicts. Data breakpoints
+ * use the TLB too, even with paging off: a page that has one is never entered, so only its accesses are slow.
+ */
 export class Paging {
   readonly tlb: Int32Array;
+  isEnabled = false;
   /** CR2 and CR3. */
   faultAddress = 0;
   directory = 0;
@@ -38,7 +44,10 @@ export class Paging {
   generation = 0;
   private readonly filled: number[] = [];
 
-  constructor(private readonly memory: Memory) {
+  constructor(
+    private readonly memory: Memory,
+    private readonly breakpoints: DebugRegisters,
+  ) {
     this.tlb = new Int32Array(memory.wasm.buffer, Area.Tlb, 1 << (32 - Page.Shift));
   }
 
@@ -51,8 +60,8 @@ export class Paging {
   /** Returns the physical address, or throws a page fault. */
   translate(address: number, write: boolean, user: boolean): number {
     const cached = this.tlb[address >>> Page.Shift];
-    const frame = cached & accessKind(write, user) ? cached : this.walk(address, write, user);
-    return (frame & ~Page.OffsetMask) | (address & Page.OffsetMask);
+    if (cached & accessKind(write, user)) return ((cached & ~Page.OffsetMask) + address) | 0;
+    return this.walk(address, write, user) | (address & Page.OffsetMask);
   }
 
   /**
@@ -60,6 +69,7 @@ export class Paging {
    * could be read at that privilege without its accessed bits changing.
    */
   peek(address: number, user?: boolean): number {
+    if (!this.isEnabled) return (address & this.memory.addressMask) >>> 0;
     const needed = Entry.Present | (user === undefined ? 0 : Entry.Accessed) | (user ? Entry.User : 0);
     const table = this.memory.read32(this.directoryEntry(address));
     const page = this.memory.read32(tableEntry(table, address));
@@ -72,6 +82,7 @@ export class Paging {
   }
 
   private walk(address: number, write: boolean, user: boolean): number {
+    if (!this.isEnabled) return this.remember(address, address, Access.All);
     const { memory } = this;
     const tableAt = this.directoryEntry(address);
     const table = memory.read32(tableAt);
@@ -91,11 +102,16 @@ export class Paging {
     // Writes are cached only once the page is dirty, so that the first one comes here to say so.
     let access: number = marked & Entry.Dirty ? Access.Read | Access.Write : Access.Read;
     if (rights & Entry.User) access |= (rights & Entry.Writable ? access : Access.Read) << 2;
-    const frame = page & ~Page.OffsetMask & memory.addressMask;
-    if (frame >>> 0 < memory.size) {
+    return this.remember(address, page, access);
+  }
+
+  private remember(address: number, physical: number, access: number): number {
+    const { memory, breakpoints } = this;
+    const frame = physical & ~Page.OffsetMask & memory.addressMask;
+    if (frame >>> 0 < memory.size && !(breakpoints.watchesData && breakpoints.isNear(address))) {
       const index = address >>> Page.Shift;
       if (this.tlb[index] === 0) this.filled.push(index);
-      this.tlb[index] = frame | access;
+      this.tlb[index] = (frame - (address & ~Page.OffsetMask)) | access;
     }
     return frame;
   }

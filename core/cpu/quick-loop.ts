@@ -9,7 +9,7 @@ import type { Cpu } from './cpu.js';
 import { Aux, Condition, Flag } from './flags.js';
 import { Field, IN_MEMORY, Quick, quickTable, RECORD_MASK } from './quick-table.js';
 
-export const VISITS_MASK = 0xffff;
+export const VISITS_MASK = 0x3ffff;
 
 /**
  * Runs from CS:IP, for offsets below `end`, with paging off and a 16-bit stack. Returns true after a jump that spent

@@ -71,10 +71,10 @@ export function switchTask(cpu: Cpu, selector: number, kind: TaskSwitch, errorCo
   task.mark(Attribute.Busy, true);
   setSegment(cpu, Seg.Task, selector, task.base, task.limit, task.attributes | Attribute.Busy);
   state[Slot.Cr0] |= Cr0.TaskSwitched;
-  cpu.breakpoints.leaveTask();
+  if (cpu.breakpoints.watchesCode || cpu.breakpoints.watchesData) cpu.breakpoints.leaveTask();
 
   const traps = layout === LAYOUT_32 && (mmu.readSystem(task.base + DEBUG_TRAP_AT, 1) & 1) !== 0;
-  if (layout === LAYOUT_32 && mmu.paged) {
+  if (layout === LAYOUT_32 && mmu.paging.isEnabled) {
     mmu.paging.directory = mmu.readSystem(task.base + CR3_AT, 4);
     mmu.paging.flush();
   }

@@ -6,6 +6,8 @@ import { UNEXPLORED } from './runtime.js';
 import { setSlot, slot } from './state.js';
 import { endOf, fallsThrough, type Step, targetOf } from './step.js';
 
+const MAX_LOOP_STEPS = 100;
+
 /** The steps from a backward jump's target to the jump, as positions in the region. */
 interface Loop {
   readonly first: number;
@@ -25,12 +27,17 @@ interface Scope {
   current: number;
 }
 
-/** Loops that overlap are stretched until they nest. Calls make no loops, or a region would be one deep nest. */
+/**
+ * Only jumps back over code with no call in it make loops: a return would have to find its way in through every level
+ * of the nest. Loops that overlap are stretched until they nest.
+ */
 function findLoops(steps: readonly Step[], positions: ReadonlyMap<number, number>): Map<number, Loop> {
   const loops = new Map<number, Loop>();
+  let lastBreak = -1;
   for (const [last, step] of steps.entries()) {
     const first = positions.get(targetOf(step) ?? -1);
-    if (first !== undefined && first <= last && step.insn.opcode.operation !== 'call')
+    if (/^(call|callFar|int)$/.test(step.insn.opcode.operation)) lastBreak = last;
+    if (first !== undefined && first > lastBreak && first <= last && last - first < MAX_LOOP_STEPS)
       loops.set(first, { first, last });
   }
   const ordered = [...loops.values()].sort((a, b) => b.first - a.first);

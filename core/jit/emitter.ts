@@ -7,8 +7,8 @@ import type { Callee, FunctionBuilder, Local } from '../wasm/function.js';
 import { type Input, i32, load, Type, type Value } from '../wasm/value.js';
 import { ControlFlow } from './control-flow.js';
 import { FlagWriter } from './flag-writer.js';
-import { type Context, Mode } from './mode.js';
-import { missesTlb, setSlot, slot, throughTlb, tlbEntry } from './state.js';
+import { type Context, Mode, wholeBitOf } from './mode.js';
+import { setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 import { endOf, type Step } from './step.js';
 
 /** An operand that has passed its checks, so that using it cannot fail. Values come zero-extended. */
@@ -118,12 +118,15 @@ export class Emitter {
     const { mode } = this.context;
     const offset = where.known === undefined ? this.hold(where) : where;
     const end = slot((writes ? Slot.WriteEnd : Slot.ReadEnd) + seg);
-    if (size === 1) flow.bailIf(offset.aboveOrEqual(end));
-    else flow.bailIf(mask === -1 ? offset.widen().add(size).above(end.widen()) : offset.add(size).above(end));
+    if (mask === -1) flow.bailIf(offset.widen().add(size).above(end.widen()));
+    else if (!(mode & wholeBitOf(seg)))
+      flow.bailIf(size === 1 ? offset.aboveOrEqual(end) : offset.add(size).above(end));
+    else if ((offset.known ?? 0xffff) + size > 0x10000) flow.bailIf(offset.above(0x10000 - size));
     const address = this.hold(slot(Slot.Base + seg).add(offset));
     if (mode & Mode.Paged) {
       const entry = this.hold(tlbEntry(address));
-      flow.bailIf(missesTlb(entry, address, size, accessKind(writes, (mode & Mode.Level) === 3)));
+      for (const miss of tlbMisses(entry, address, size, accessKind(writes, (mode & Mode.Level) === 3)))
+        flow.bailIf(miss);
       address.set(throughTlb(entry, address));
     }
     const watch = this.machine.cpu.memory.watch.byteOffset;

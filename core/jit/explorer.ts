@@ -11,24 +11,20 @@ const VIDEO_MEMORY = { start: 0xa0000, end: 0xc0000 };
 const PATCHABLE = /^(mov(zx|sx)?|add|adc|sub|sbb|cmp|and|or|xor|test|inc|dec|push|lea|imulTruncated)$/;
 
 export interface Exploration {
-  /** Offsets that jumps have gone to. */
+  /** Offsets that jumps have gone to. The first is about to run. */
   readonly seeds: readonly number[];
   /** The offsets that belong to the region, and how many instructions it may take from beyond them. */
   readonly start: number;
   readonly end: number;
   readonly reach: number;
-  /** Whether to follow only code that has run. */
-  readonly needsEvidence: boolean;
+  /** Whether to follow paths among its own offsets that have never run. */
+  readonly isThorough: boolean;
   isVolatile(address: number): boolean;
 }
 
 /** The physical address of a byte of code, or -1 if it cannot be translated there. */
 export function codeAddress({ cpu }: Machine, { mode, base }: Context, offset: number): number {
-  const linear = (base + offset) | 0;
-  const address =
-    mode & Mode.Paged
-      ? cpu.mmu.paging.peek(linear, (mode & Mode.Level) === 3)
-      : (linear & cpu.memory.addressMask) >>> 0;
+  const address = cpu.mmu.paging.peek((base + offset) | 0, (mode & Mode.Level) === 3);
   return address >= cpu.memory.size || (address >= VIDEO_MEMORY.start && address < VIDEO_MEMORY.end) ? -1 : address;
 }
 
@@ -54,7 +50,13 @@ export class Explorer {
 
   /** Returns the steps in order of offset. */
   explore(): Step[] {
-    const entries = new Set(this.plan.seeds);
+    // A count of visits is shared by many addresses, so a seed may never have run at all.
+    const { executed } = this.machine.interpreter.fetcher;
+    const [first, ...others] = this.plan.seeds;
+    const entries = new Set([
+      first,
+      ...others.filter((seed) => executed[codeAddress(this.machine, this.context, seed)]),
+    ]);
     // A Set's iterator also visits what is added on the way, so this goes breadth first.
     for (const entry of entries) {
       for (
@@ -82,8 +84,10 @@ export class Explorer {
     const { machine, context, plan } = this;
     const address = codeAddress(machine, context, offset);
     if (offset < 0 || address < 0 || this.steps.has(offset)) return undefined;
-    if (plan.needsEvidence && !machine.interpreter.fetcher.hasSeen(address, this.codeSize)) return undefined;
-    if ((offset < plan.start || offset >= plan.end) && this.reach-- <= 0) return undefined;
+    const isInside = offset >= plan.start && offset < plan.end;
+    if (!machine.interpreter.fetcher.executed[address] && !(isInside && plan.isThorough) && offset !== plan.seeds[0])
+      return undefined;
+    if (!isInside && this.reach-- <= 0) return undefined;
     const insn = this.decode(offset, address);
     if (insn === undefined) return undefined;
     const volatile = Array.from({ length: insn.length }, (_, at) => at).filter((at) => plan.isVolatile(address + at));

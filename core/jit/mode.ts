@@ -1,4 +1,5 @@
 import type { Cpu } from '../cpu/cpu.js';
+import { Seg, Slot } from '../layout.js';
 
 /** What translated code takes for granted about the processor. Only the interpreter changes any of it. */
 export const enum Mode {
@@ -10,16 +11,31 @@ export const enum Mode {
   Virtual = 0x20,
   Paged = 0x40,
   A20 = 0x80,
+  /** All 64 KB of SS, or of DS, are on the fast path, so that most accesses need no check of the limit. */
+  WholeSs = 0x100,
+  WholeDs = 0x200,
   /** So that no mode matches an empty entry. */
-  Always = 0x100,
+  Always = 0x400,
+}
+
+/** The bit of the mode that says whether a segment is whole, if it has one. */
+export function wholeBitOf(seg: Seg): number {
+  return seg === Seg.SS ? Mode.WholeSs : seg === Seg.DS ? Mode.WholeDs : 0;
+}
+
+/** The highest real-mode segment that cannot wrap round at 1 MB. */
+export const LAST_WHOLE_SEGMENT = 0xf000;
+
+function wholeBit(cpu: Cpu, seg: Seg): number {
+  const isWhole = cpu.state[Slot.ReadEnd + seg] > 0xffff && cpu.selector(seg) <= LAST_WHOLE_SEGMENT;
+  return isWhole ? wholeBitOf(seg) : 0;
 }
 
 export function modeOf(cpu: Cpu): number {
   const sizes = (cpu.codeSize === 4 ? Mode.Code32 : 0) | (cpu.stackMask === -1 ? Mode.Stack32 : 0);
-  const protection = cpu.isProtected
-    ? cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors) | (cpu.mmu.paged ? Mode.Paged : 0)
-    : 0;
-  return Mode.Always | sizes | protection | (cpu.memory.a20 ? Mode.A20 : 0);
+  const protection = cpu.isProtected ? cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors) : 0;
+  const whole = cpu.isProtected ? 0 : wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
+  return Mode.Always | whole | sizes | protection | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.a20 ? Mode.A20 : 0);
 }
 
 /** A code segment in one mode: with an offset, all that decides how bytes are translated. */

@@ -7,7 +7,8 @@ import { endOf, fallsThrough, type Step } from './step.js';
 /** A piece of translated code, and what it was made from. */
 export class Region {
   readonly entries: ReadonlySet<number>;
-  readonly size: number;
+  /** The offsets that it leaves to the interpreter. */
+  readonly interpreted: ReadonlySet<number>;
   /** The bytes that it depends on, by physical address. */
   readonly bytes = new Map<number, number>();
   /** Bytes that it does not depend on, but that the prefetch queue may hold when they are written. */
@@ -23,7 +24,7 @@ export class Region {
     steps: readonly Step[],
   ) {
     this.entries = new Set(steps.filter((step) => step.isEntry && !step.isInterpreted).map((step) => step.offset));
-    this.size = steps.length;
+    this.interpreted = new Set(steps.filter((step) => step.isInterpreted).map((step) => step.offset));
     for (const [i, step] of steps.entries()) if (!step.isInterpreted) this.add(step, steps[i + 1]);
   }
 

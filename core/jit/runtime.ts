@@ -10,7 +10,7 @@ import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
 import { i32, load, Type, type Value } from '../wasm/value.js';
 import { Mode } from './mode.js';
-import { lesser, missesTlb, setSlot, slot, throughTlb, tlbEntry } from './state.js';
+import { lesser, setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 
 /** The words of an entry point, in a table that is indexed like the counts of visits. */
 export const enum EntryField {
@@ -21,7 +21,7 @@ export const enum EntryField {
   Count,
 }
 
-/** A region returns a Handoff, or this: before an instruction that had not yet run when it was translated. */
+/** A region returns a Handoff, or this: a straight run has come to an instruction that is not in the region. */
 export const UNEXPLORED = 3;
 
 /** `loadData(seg, selector)` and `loadCode(selector, offset)` return 1, with nothing changed, unless the load is plain. */
@@ -38,6 +38,7 @@ interface Descriptor {
 function defineRun(module: ModuleBuilder, table: WebAssembly.Table): void {
   const callRegion = module.importTable(table);
   module.define('run', [], (f) => {
+    const handoff = f.local();
     f.loop((next) => {
       const [offset, base] = [f.let(slot(Slot.Eip)), f.let(slot(Slot.Base + Seg.CS))];
       const entry = f.let(
@@ -48,10 +49,9 @@ function defineRun(module: ModuleBuilder, table: WebAssembly.Table): void {
       );
       const field = (index: EntryField): Value => load(4, Area.Entries + 4 * index, entry);
       const differences = field(EntryField.Offset).xor(offset).or(field(EntryField.Base).xor(base));
-      f.returnIf(differences.or(field(EntryField.Mode).xor(slot(Slot.Mode))), Handoff.AtCheckpoint);
-      setSlot(f, Slot.LastRegion, field(EntryField.Region));
-      const handoff = f.let(callRegion(field(EntryField.Region), offset));
-      f.branch(next, handoff.eq(Handoff.AtCheckpoint).and(slot(Slot.Budget).greater(0)));
+      f.returnIf(differences.or(field(EntryField.Mode).xor(slot(Slot.Mode))), handoff);
+      handoff.set(callRegion(field(EntryField.Region), offset));
+      f.branch(next, handoff.eq(Handoff.AtCheckpoint).and(slot(Slot.Budget).greater(0)).or(handoff.eq(UNEXPLORED)));
       f.return(handoff);
     });
   });
@@ -69,7 +69,7 @@ function readDescriptor(f: FunctionBuilder, selector: Value, is386: boolean): De
     slot(Slot.Mode).and(Mode.Paged),
     () => {
       const entry = f.let(tlbEntry(address));
-      f.returnIf(missesTlb(entry, address, 8, Access.Read), 1);
+      for (const miss of tlbMisses(entry, address, 8, Access.Read)) f.returnIf(miss, 1);
       address.set(throughTlb(entry, address));
     },
     () => f.returnIf(address.above(slot(Slot.LinearEnd).sub(8)), 1),

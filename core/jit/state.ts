@@ -17,14 +17,13 @@ export function tlbEntry(linear: Value): Value {
   return load(4, Area.Tlb, linear.shr(Page.Shift).shl(2));
 }
 
-/** Whether an access is not in the TLB, or runs over the end of its page. */
-export function missesTlb(entry: Value, linear: Value, size: number, access: number): Value {
-  const misses = entry.and(access).isZero();
-  return size === 1 ? misses : misses.or(linear.and(Page.OffsetMask).above(Page.Size - size));
+/** The ways in which an access can miss: it is not in the TLB, or it runs over the end of its page. */
+export function tlbMisses(entry: Value, linear: Value, size: number, access: number): Value[] {
+  return [entry.and(access).isZero(), ...(size === 1 ? [] : [linear.and(Page.OffsetMask).above(Page.Size - size)])];
 }
 
 export function throughTlb(entry: Value, linear: Value): Value {
-  return entry.and(~Page.OffsetMask).or(linear.and(Page.OffsetMask));
+  return entry.and(~Page.OffsetMask).add(linear);
 }
 
 export function lesser(a: Value, b: Value): Value {

@@ -10,17 +10,21 @@ import { Mode, modeOf } from './mode.js';
 import { Region } from './region.js';
 import { buildRuntime, type Runtime, UNEXPLORED } from './runtime.js';
 
-/** A region is made of all the code that has run in a window of this many bytes, and a little that it leads to. */
+/** A region is made of the code that has run in a window of this many bytes, and some that it leads to. */
 const WINDOW_SIZE = 1024;
-const REACH = 100;
-/** Interpreted jumps into a window before it is translated: about as long as translating it would take. */
-const FIRST_THRESHOLD = 3000;
-/** Each time that a window is translated again, it has to wait twice as long, up to this many doublings. */
-const MAX_DOUBLINGS = 12;
+const REACH = 150;
+/**
+ * A window is translated once it has had this many interpreted jumps, plus so many for each place that they go to,
+ * which is about what translating it costs. A program that has proved to be long-running is trusted much sooner.
+ */
+const LEAST_HEAT = 50_000;
+const HEAT_PER_SEED = 1000;
+const PROVEN_AFTER = 1_500_000;
+const PROVEN_DISCOUNT = 10;
+/** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
+const MAX_DOUBLINGS = 8;
 /** Between two looks at an untranslated place, the interpreter counts this many visits by itself. */
-const VISITS_PER_LOOK = 100;
-/** Leaving translated code for a path that it lacks costs as much as several interpreted jumps. */
-const UNEXPLORED_WEIGHT = 3;
+const VISITS_PER_LOOK = 200;
 /** How many earlier translations a window keeps, in case their code comes back. */
 const MAX_VERSIONS = 4;
 /** When any of these is reached, everything is thrown away. */
@@ -30,13 +34,19 @@ const MAX_WINDOWS = 20_000;
 
 class Window {
   heat = 0;
+  /** The heat at which it is next worth considering. */
+  due = 0;
   translations = 0;
   /** The newest last. At most one is active. */
   versions: Region[] = [];
 
-  constructor(readonly start: number) {}
+  constructor(
+    readonly mode: number,
+    readonly base: number,
+    readonly start: number,
+  ) {}
 
-  owns = (offset: number): boolean => offset >= this.start && offset < this.start + WINDOW_SIZE;
+  readonly owns = (offset: number): boolean => offset >= this.start && offset < this.start + WINDOW_SIZE;
 }
 
 export interface TranslatorOptions {
@@ -46,26 +56,26 @@ export interface TranslatorOptions {
 
 /** Decides what to translate and when, and runs it. */
 export class Translator implements Accelerator {
+  /** How many regions have been made since everything was last thrown away. */
+  regionCount = 0;
   private readonly cpu: Cpu;
+  private readonly visits: Uint8Array;
   private readonly cache: CodeCache;
+  private readonly isEager: boolean;
   private readonly windows = new Map<string, Window>();
-  /** The window of each region, by its number. */
-  private owners: Window[] = [];
   private instructions = 0;
+  private totalJumps = 0;
   private built: { runtime: Runtime; table: WebAssembly.Table } | undefined;
 
   constructor(
     private readonly machine: Machine,
-    private readonly options: TranslatorOptions = {},
+    { eager = false }: TranslatorOptions = {},
   ) {
     this.cpu = machine.cpu;
+    this.visits = machine.interpreter.visits;
     this.cache = new CodeCache(machine);
-    if (options.eager) machine.interpreter.visits.fill(HOT);
-  }
-
-  /** How many regions have been made since everything was last thrown away. */
-  get regionCount(): number {
-    return this.owners.length;
+    this.isEager = eager;
+    if (eager) this.visits.fill(HOT);
   }
 
   run(atCheckpoint: boolean): Handoff {
@@ -73,24 +83,25 @@ export class Translator implements Accelerator {
     const { state } = cpu;
     if (cpu.memory.journal !== undefined || cpu.nmiBlocked) return Handoff.Untranslated;
     const mode = modeOf(cpu);
-    const base = state[Slot.Base + Seg.CS];
     if (mode & Mode.Paged) cache.checkMappings();
-    if (!cache.hasEntry(mode, base, cpu.eip) && !(atCheckpoint && this.findOrMake(mode, base, cpu.eip)))
+    if (!cache.hasEntry(mode, state[Slot.Base + Seg.CS], cpu.eip) && !(atCheckpoint && this.findOrMake(mode)))
       return Handoff.Untranslated;
     state[Slot.Mode] = mode;
-    const handoff = this.backend.runtime.run();
-    if (handoff !== UNEXPLORED) return handoff;
-    const window = this.owners[state[Slot.LastRegion]];
-    window.heat += UNEXPLORED_WEIGHT;
-    if (this.isDue(window)) this.translate(window, mode, state[Slot.Base + Seg.CS]);
-    return Handoff.BeforeInstruction;
+    for (;;) {
+      const handoff = this.backend.runtime.run();
+      if (handoff !== UNEXPLORED) return handoff;
+      // The place counts as if a jump had gone there.
+      const site = (state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
+      if (this.visits[site] < HOT) this.visits[site]++;
+      else if (this.findOrMake(mode)) continue;
+      return Handoff.Untranslated;
+    }
   }
 
   clear(): void {
     this.cache.clear();
     this.windows.clear();
-    for (const number of this.owners.keys()) this.built?.table.set(number, null);
-    this.owners = [];
+    while (this.regionCount > 0) this.built?.table.set(--this.regionCount, null);
     this.instructions = 0;
   }
 
@@ -104,66 +115,73 @@ export class Translator implements Accelerator {
   }
 
   private windowAt(mode: number, base: number, offset: number): Window {
-    const index = Math.floor((offset >>> 0) / WINDOW_SIZE);
-    const key = `${mode}:${base}:${index}`;
-    let window = this.windows.get(key);
-    if (window === undefined) {
-      window = new Window(index * WINDOW_SIZE);
-      this.windows.set(key, window);
-    }
+    const start = (offset & -WINDOW_SIZE) >>> 0;
+    const key = `${mode}:${base}:${start}`;
+    const window = this.windows.get(key) ?? new Window(mode, base, start);
+    this.windows.set(key, window);
     return window;
   }
 
-  private isDue({ heat, translations }: Window): boolean {
-    return heat >= (this.options.eager ? 1 : FIRST_THRESHOLD) * 2 ** Math.min(translations, MAX_DOUBLINGS);
-  }
-
-  /** Returns whether there now is an entry for the offset. */
-  private findOrMake(mode: number, base: number, offset: number): boolean {
-    const { cache } = this;
-    if (this.owners.length >= MAX_REGIONS || this.instructions >= MAX_INSTRUCTIONS || this.windows.size >= MAX_WINDOWS)
+  /** Returns whether there now is an entry for CS:EIP. */
+  private findOrMake(mode: number): boolean {
+    const { cache, cpu } = this;
+    const [base, offset] = [cpu.state[Slot.Base + Seg.CS], cpu.eip];
+    if (this.regionCount >= MAX_REGIONS || this.instructions >= MAX_INSTRUCTIONS || this.windows.size >= MAX_WINDOWS)
       this.clear();
     const window = this.windowAt(mode, base, offset);
     const active = window.versions.find((region) => cache.active.has(region));
+    const returned = active
+      ? undefined
+      : window.versions.findLast((region) => region.entries.has(offset) && region.isIntact);
     if (active?.entries.has(offset)) cache.addEntry(active, offset);
-    else {
-      const returned = active
-        ? undefined
-        : window.versions.findLast((region) => region.entries.has(offset) && region.isIntact);
-      // A place that shares its count with an entry point has to stay hot.
-      const counts = !this.options.eager && !cache.isTaken(base, offset);
-      if (counts) this.machine.interpreter.visits[(base + offset) & VISITS_MASK] -= VISITS_PER_LOOK;
-      window.heat += counts ? VISITS_PER_LOOK : 1;
-      if (returned) cache.activate(returned, window.owns);
-      else if (this.isDue(window)) this.translate(window, mode, base, offset);
-    }
+    else if (returned) cache.activate(returned, window.owns);
+    else this.warm(window, offset, active);
     return cache.hasEntry(mode, base, offset);
   }
 
-  private translate(window: Window, mode: number, base: number, offset?: number): void {
+  private warm(window: Window, offset: number, active: Region | undefined): void {
+    // A place that shares its count with an entry point has to stay hot.
+    const counts = !this.isEager && !this.cache.isTaken(window.base, offset);
+    if (counts) this.visits[(window.base + offset) & VISITS_MASK] = HOT - VISITS_PER_LOOK;
+    if (active?.interpreted.has(offset)) return;
+    const jumps = counts ? VISITS_PER_LOOK : 1;
+    this.totalJumps += jumps;
+    window.heat += this.totalJumps > PROVEN_AFTER ? PROVEN_DISCOUNT * jumps : jumps;
+    if (window.heat < Math.max(window.due, this.isEager ? 0 : LEAST_HEAT)) return;
+    const seeds = [offset, ...this.seedsIn(window)];
+    const cost = this.isEager ? 1 : LEAST_HEAT + HEAT_PER_SEED * seeds.length;
+    window.due = cost * 2 ** Math.min(window.translations, MAX_DOUBLINGS);
+    if (window.heat >= window.due) this.translate(window, seeds);
+  }
+
+  private seedsIn({ start, base, versions }: Window): number[] {
+    if (this.isEager) return versions.flatMap((region) => [...region.entries]);
+    const seeds: number[] = [];
+    for (let offset = start; offset < start + WINDOW_SIZE; offset++)
+      if (this.visits[(base + offset) & VISITS_MASK] > 0) seeds.push(offset);
+    return seeds;
+  }
+
+  private translate(window: Window, seeds: number[]): void {
     const { machine, cache, backend } = this;
-    const { visits } = machine.interpreter;
-    const { eager = false } = this.options;
-    const { start } = window;
+    const { mode, base, start } = window;
     const context = { mode, base, limit: this.cpu.state[Slot.Limit + Seg.CS] };
-    const visited = eager
-      ? window.versions.flatMap((region) => [...region.entries])
-      : Array.from({ length: WINDOW_SIZE }, (_, i) => start + i).filter((at) => visits[(base + at) & VISITS_MASK] > 0);
-    const seeds = offset === undefined ? visited : [offset, ...visited];
-    const plan = {
+    // A window that has been found wanting once is likely to be so again.
+    const isThorough = this.isEager || window.versions.some((region) => cache.active.has(region));
+    const isVolatile = (address: number): boolean => cache.isVolatile(address);
+    const steps = new Explorer(machine, context, {
       seeds,
       start,
       end: start + WINDOW_SIZE,
       reach: REACH,
-      needsEvidence: !eager,
-      isVolatile: (address: number) => cache.isVolatile(address),
-    };
-    const steps = new Explorer(machine, context, plan).explore();
+      isThorough,
+      isVolatile,
+    }).explore();
     window.heat = 0;
     window.translations++;
-    if (steps.every((step) => step.isInterpreted) || this.owners.length >= MAX_REGIONS) return;
+    if (steps.length === 0) return;
 
-    const region = new Region(machine, context, this.owners.push(window) - 1, steps);
+    const region = new Region(machine, context, this.regionCount++, steps);
     this.instructions += steps.length;
     backend.table.set(region.number, compile(machine, backend.runtime, context, steps));
     const superseded = window.versions.filter((version) => cache.active.has(version) || version.isIntact);

@@ -180,6 +180,7 @@ export const system = {
     else if (a.kind === Kind.Test) cpu.testRegisters[a.index] = cpu.read(b);
     else {
       cpu.breakpoints.write(a.index, cpu.read(b));
+      cpu.mmu.paging.flush();
       cpu.mmu.refresh();
     }
     cpu.requestAttention();

@@ -4,9 +4,9 @@ import { Generation } from '../../cpu/models.js';
 import { Reg, Seg, Slot } from '../../layout.js';
 import type { Value } from '../../wasm/value.js';
 import { type Emitter, sizeOfMask } from '../emitter.js';
-import { type Context, Mode } from '../mode.js';
+import { type Context, LAST_WHOLE_SEGMENT, Mode, wholeBitOf } from '../mode.js';
 import { lesser, setSlot, slot } from '../state.js';
-import type { Emit, Translation, Translations } from './translation.js';
+import { type Emit, isRealMode, type Translation, type Translations } from './translation.js';
 
 /** As `setRealSegment` does. It is the same in virtual-8086 mode. */
 export function loadParagraph(e: Emitter, seg: Seg, selector: Value): void {
@@ -19,10 +19,17 @@ export function loadParagraph(e: Emitter, seg: Seg, selector: Value): void {
   setSlot(f, Slot.WriteEnd + seg, end);
 }
 
-/** This is an instruction's last check. */
+/** This is an instruction's last check. A load that would change the mode is left to the interpreter. */
 function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
   if (e.context.mode & Mode.Descriptors) e.flow.bailIf(e.helpers.loadData.call(seg, selector));
-  else loadParagraph(e, seg, e.hold(selector));
+  else {
+    const held = e.hold(selector);
+    const first = e.machine.cpu.state[Slot.PolledBelow];
+    const isWhole = held.sub(first).belowOrEqual(LAST_WHOLE_SEGMENT - first);
+    if (wholeBitOf(seg) && isRealMode(e.context))
+      e.flow.bailIf(e.context.mode & wholeBitOf(seg) ? isWhole.isZero() : isWhole);
+    loadParagraph(e, seg, held);
+  }
 }
 
 /** A new stack segment may change the mode. */
