@@ -1,6 +1,7 @@
 ; Falling blocks. Fill a row to clear it; every ten rows, the pieces fall faster.
         cpu  8086
         org  100h
+%include "layout.inc"
 WIDTH   equ  10
 HEIGHT  equ  20
 WELL    equ  (2 * 80 + 30) * 2          ; where the well is on the screen

@@ -1,6 +1,7 @@
 ; The 256 characters and the 256 attributes, until a key is pressed.
         cpu  8086
         org  100h
+%include "layout.inc"
         call open_screen
         mov  si, labels
         call put_labels

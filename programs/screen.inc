@@ -1,5 +1,4 @@
 ; Drawing on the 80 by 25 text screen. Positions are offsets in video RAM, and ES points there.
-%define CELL(row, column) (((row) * 80 + (column)) * 2)
 
 ; Clears the screen, hides the cursor and points ES at video RAM.
 open_screen:
@@ -38,11 +37,6 @@ put_labels:
         call put_text
         jmp  put_labels
 .done:  ret
-
-%macro label 4+
-        dw   CELL(%1, %2)
-        db   %3, %4, 0
-%endmacro
 
 ; Returns the low word of the tick count in DX.
 get_ticks:

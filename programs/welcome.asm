@@ -1,6 +1,7 @@
 ; The first thing that a new user sees: a menu over moving colours, or two lines of text in a pipe.
         cpu  8086
         org  100h
+%include "layout.inc"
 TOP     equ  4                          ; the panel
 LEFT    equ  14
 ROWS    equ  17
