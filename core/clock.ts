@@ -68,6 +68,10 @@ export class Clock {
     return this.dealt - this.cpu.state[Slot.Budget];
   }
 
+  get hasAlarmDue(): boolean {
+    return this.nextDue() <= this.now();
+  }
+
   now(): number {
     return this.source.mode === 'host' ? this.hostElapsed() : this.cycles / this.source.megahertz + this.skipped;
   }

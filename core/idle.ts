@@ -19,6 +19,10 @@ const MAX_PROBE_BYTES = 1024;
 /** A failed probe is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
 const MAX_REST = 2048;
 
+/** A loop that asks nothing is looked for by stepping, at intervals in clocks that double until one is found. */
+const MAX_SPIN_STEPS = 1000;
+const SPIN_INTERVAL = { least: 10_000, first: 500_000, most: 256_000_000 };
+
 interface Probe {
   readonly began: number;
   readonly registers: Int32Array;
@@ -44,6 +48,8 @@ export class IdleDetector {
   private lastPoll = 0;
   private restUntil = 0;
   private rest = 1;
+  private spinInterval = SPIN_INTERVAL.first;
+  private spinDue = SPIN_INTERVAL.first;
 
   constructor(
     private readonly cpu: Cpu,
@@ -78,6 +84,7 @@ export class IdleDetector {
   expectIdle(): void {
     this.restUntil = 0;
     this.rest = 1;
+    this.putOffSpinCheck(SPIN_INTERVAL.least);
   }
 
   doze(): void {
@@ -95,23 +102,47 @@ export class IdleDetector {
     this.dozing = false;
   }
 
+  beforeSlice(): void {
+    if (this.spinDue > this.clock.cycles) this.clock.limitSlice(this.spinDue - this.clock.cycles);
+  }
+
+  /**
+   * Finds a loop that only watches variables which its own interrupt handlers set, as QuickBASIC's editor does.
+   * `step` runs to the next jump, or returns false if it may not.
+   */
+  checkForSpin(step: () => boolean): void {
+    if (this.probe !== undefined || this.clock.cycles < this.spinDue || this.cpu.halted) return;
+    this.putOffSpinCheck(Math.min(2 * this.spinInterval, SPIN_INTERVAL.most));
+    if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least / 2) return;
+    const probe = this.beginProbe(this.clock.cycles);
+    for (let steps = 0; steps < MAX_SPIN_STEPS && step() && this.probe === probe; steps++)
+      if (this.isUnchanged(probe)) this.doze();
+    if (this.probe === probe) this.endProbe();
+  }
+
   afterSlice(): void {
     if (this.probe !== undefined && this.clock.cycles - this.probe.began >= MAX_PROBE_CLOCKS) this.abandonProbe();
   }
 
-  private beginProbe(now: number): void {
+  private putOffSpinCheck(interval: number): void {
+    this.spinInterval = interval;
+    this.spinDue = this.clock.cycles + interval;
+  }
+
+  private beginProbe(now: number): Probe {
     const { cpu } = this;
     this.probe = { began: now, registers: cpu.state.slice(), flags: cpu.flags.value, journal: new Map(), polls: 0 };
     this.polled = 0;
     cpu.memory.journal = this.probe.journal;
     cpu.mmu.refresh();
     this.clock.limitSlice(MAX_PROBE_CLOCKS);
+    return this.probe;
   }
 
   private isUnchanged({ registers, flags, journal }: Probe): boolean {
     const { state, memory } = this.cpu;
+    for (let slot = Slot.Eip; slot >= 0; slot--) if (state[slot] !== registers[slot]) return false;
     if (this.cpu.flags.value !== flags) return false;
-    for (let slot = 0; slot <= Slot.Eip; slot++) if (state[slot] !== registers[slot]) return false;
     for (let slot: number = Slot.Selector; slot < Slot.Base; slot++) if (state[slot] !== registers[slot]) return false;
     for (const [address, value] of journal) if (memory.bytes[address] !== value) return false;
     return true;

@@ -111,11 +111,20 @@ export class Pc {
       const lead = clock.lead();
       if (lead > 0) return lead;
       clock.beginSlice();
+      idle.beforeSlice();
     }
     this.machine.interpreter.run();
     idle.afterSlice();
+    if (!this.isSuspended) idle.checkForSpin(this.stepWithinSlice);
     return 0;
   }
+
+  private readonly stepWithinSlice = (): boolean => {
+    if (this.cpu.halted || this.clock.hasAlarmDue) return false;
+    this.clock.setBudget(1);
+    this.machine.interpreter.run();
+    return !this.cpu.halted && !this.isSuspended;
+  };
 
   private get haltAddress(): number | undefined {
     return this.cpu.usesDescriptors ? undefined : farPointer(this.regs.cs, this.cpu.startEip);
