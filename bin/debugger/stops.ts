@@ -1,5 +1,5 @@
 /** Breakpoints and watches: the reasons to stop that last from one command to the next. */
-import { type Address, linearOf } from '../../core/asm/inspect.js';
+import { type Address, advance, linearOf } from '../../core/asm/inspect.js';
 import { DebugError } from './expression.js';
 import type { Target } from './target.js';
 
@@ -25,6 +25,7 @@ export interface Watch {
 }
 
 const INT_OPCODE = 0xcd;
+const INT3_OPCODE = 0xcc;
 
 export function watchValue(watch: Watch, target: Target): string {
   try {
@@ -76,6 +77,8 @@ export class Stops {
 
 function isAt({ address, vector, service }: Breakpoint, here: Address, target: Target): boolean {
   if (address) return linearOf(address) === linearOf(here);
-  const isInterrupt = target.peek(here) === INT_OPCODE && target.peek({ ...here, offset: here.offset + 1 }) === vector;
+  const opcode = target.peek(here);
+  const isInterrupt =
+    opcode === INT_OPCODE ? target.peek(advance(here, 1)) === vector : opcode === INT3_OPCODE && vector === 3;
   return isInterrupt && (service === undefined || target.register('ah') === service);
 }

@@ -16,8 +16,10 @@ function align(expected: readonly string[], actual: readonly string[]): string[]
   }
   const lines: string[] = [];
   for (let i = 0, j = 0; i < expected.length || j < actual.length; ) {
-    if (expected[i] === actual[j]) lines.push(`  ${expected[i++]}`) && j++;
-    else if (j === actual.length || (i < expected.length && common[i + 1][j] >= common[i][j + 1]))
+    if (expected[i] === actual[j]) {
+      lines.push(`  ${expected[i++]}`);
+      j++;
+    } else if (j === actual.length || (i < expected.length && common[i + 1][j] >= common[i][j + 1]))
       lines.push(`- ${expected[i++]}`);
     else lines.push(`+ ${actual[j++]}`);
   }

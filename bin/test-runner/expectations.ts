@@ -64,10 +64,7 @@ function testBytes(what: string, bytes: Uint8Array | undefined, wanted: string |
     return [`${what} ${bytes ? 'exists, and should not' : 'does not exist'}`];
   if (bytes === undefined) return [];
   const exact = tests.hex === undefined ? bytes : fromHex(tests.hex);
-  const text = codepage
-    .decode(fromBytes(bytes))
-    .replaceAll('\r\n', '\n')
-    .replace(/\x1a+$/, '');
+  const text = codepage.decode(fromBytes(bytes)).replaceAll('\r\n', '\n').replace(/\cZ+$/, '');
   return [
     ...testText(what, text, tests),
     ...(Buffer.compare(exact, bytes) === 0 ? [] : [`${what} differs\n${diff(hexLines(exact), hexLines(bytes))}`]),
@@ -81,14 +78,9 @@ function testScreen(screen: Screen, wanted: NonNullable<Expectations['screen']>)
     .flat()
     .map(chomp)
     .filter((part) => !screen.shows(part));
-  const byteTests =
-    others.hex === undefined && others.exists === undefined
-      ? []
-      : ["the screen cannot be tested with 'hex' or 'exists'"];
   return [
     ...missing.map((part) => `the screen lacks "${part}"`),
     ...testText('the screen', screen.text(), others, false),
-    ...byteTests,
   ];
 }
 

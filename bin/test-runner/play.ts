@@ -6,7 +6,7 @@ import { Session } from '../../dos/session/session.js';
 import { locateWord } from '../../dos/shell/search-path.js';
 import { looksAtScreen, unmet } from './expectations.js';
 import { type Expectations, Scenario, type Step } from './scenario.js';
-import { checkSnapshot } from './snapshots.js';
+import { Snapshots } from './snapshots.js';
 import { Stage } from './stage.js';
 
 export interface Job {
@@ -29,13 +29,9 @@ export interface Verdict {
 }
 
 function describeStep({ type, wait, sleep }: Step): string {
-  return type !== undefined
-    ? `type ${JSON.stringify(type)}`
-    : wait !== undefined
-      ? `wait ${JSON.stringify(wait)}`
-      : sleep !== undefined
-        ? `sleep ${sleep}`
-        : 'expect';
+  if (type !== undefined) return `type ${JSON.stringify(type)}`;
+  if (wait !== undefined) return `wait ${JSON.stringify(wait)}`;
+  return sleep === undefined ? 'expect' : `sleep ${sleep}`;
 }
 
 /** One run of a scenario. The machine runs only while a step waits for it, so every step finds it in the same state. */
@@ -49,24 +45,16 @@ class Play {
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly update: boolean,
-    private readonly written: string[],
+    private readonly snapshots: Snapshots,
   ) {
     const { fields, settings } = scenario;
     const { stdout, stderr, printer } = this.streams;
     const stage = new Stage(scenario);
     const task = { program: stage.program, args: [fields.args ?? []].flat(), line: fields.command, isConfined: true };
-    this.place = scenario.placeOf(fields.command ? 'command' : 'program');
-    try {
-      const stdin = fields.stdin === undefined ? undefined : stage.bytesOf(fields.stdin);
-      this.session = new Session(
-        task,
-        { ...settings, mounts: stage.mounts },
-        { stdout, stderr, stdin, watchesScreen: true, keyboardOpen: true },
-      );
-    } catch (error) {
-      throw error instanceof DosrunError ? scenario.mistake('program', error.message) : error;
-    }
+    const streams = { stdout, stderr, stdin: stage.stdin, watchesScreen: true, keyboardOpen: true };
+    const start = fields.command ? 'command' : 'program';
+    this.place = scenario.placeOf(start);
+    this.session = scenario.blame(start, () => new Session(task, { ...settings, mounts: stage.mounts }, streams));
     const { dos } = this.session;
     dos.bios.print = (bytes) => dos.output.write(printer, bytes);
     this.session.onDemand = true;
@@ -119,7 +107,7 @@ class Play {
   }
 
   private async check(expected: Expectations, isLast: boolean): Promise<string[]> {
-    const { session, scenario, streams } = this;
+    const { session, streams } = this;
     const { dos, typist } = session;
     if (expected.exitCode !== undefined || (isLast && !looksAtScreen(expected))) await this.until(() => false);
     else await this.until(() => typist.isAwaited);
@@ -134,14 +122,14 @@ class Play {
         const { entry } = attempt(() => locateWord(dos, path)) ?? {};
         return entry && attempt(() => readAll(entry.parent.volume.drive, entry.path));
       },
-      checkSnapshot: (name) => checkSnapshot(scenario.file, name, screen, this.update, this.written),
+      checkSnapshot: (name) => this.snapshots.check(name, screen),
     });
   }
 }
 
 export async function runScenario({ file, update, filter }: Job): Promise<Verdict> {
   const started = Date.now();
-  const written: string[] = [];
+  const snapshots = new Snapshots(file, update);
   const isWanted = (name: string): boolean =>
     [file, name].some((text) => text.toLowerCase().includes(filter?.toLowerCase() ?? ''));
   let name = file;
@@ -149,8 +137,8 @@ export async function runScenario({ file, update, filter }: Job): Promise<Verdic
   let problems: string[] = [];
   try {
     const scenario = new Scenario(file);
-    name = scenario.fields.name ?? file;
-    if (isWanted(name)) play = new Play(scenario, update, written);
+    name = scenario.fields.name || file;
+    if (isWanted(name)) play = new Play(scenario, snapshots);
     problems = (await play?.perform()) ?? [];
   } catch (error) {
     problems = [error instanceof DosrunError ? error.message : `internal error: ${error}`];
@@ -158,5 +146,13 @@ export async function runScenario({ file, update, filter }: Job): Promise<Verdic
   const failure = problems.length > 0 ? { place: play?.place, screen: play?.session.screen.text() } : undefined;
   await play?.close();
   const status = failure ? 'failed' : isWanted(name) ? 'passed' : 'filtered';
-  return { file, name, status, seconds: (Date.now() - started) / 1000, problems, written, ...failure };
+  return {
+    file,
+    name,
+    status,
+    seconds: (Date.now() - started) / 1000,
+    problems,
+    written: snapshots.written,
+    ...failure,
+  };
 }

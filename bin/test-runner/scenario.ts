@@ -1,6 +1,6 @@
-import { parseDocument } from 'yaml';
+import { parseDocument, type YAMLError } from 'yaml';
 import { Codepage } from '../../dos/codepage.js';
-import { UsageError } from '../../dos/failures.js';
+import { DosrunError, UsageError } from '../../dos/failures.js';
 import { KeyScriptError, parseKeyScript, type ScriptStep } from '../../dos/input/key-script.js';
 import { checkOptions, OptionError, type Settings } from '../../dos/session/options.js';
 import { readUserText } from './user-text.js';
@@ -61,6 +61,14 @@ interface Fields {
 
 const DEFAULTS = { clock: '1991-06-11T09:00:00', timeout: 30 };
 
+/** Key names and DOS paths are where YAML's own notation gets in the way. */
+function describeSyntaxError({ code, message, pos: [offset] }: YAMLError, source: string): string {
+  if (code === 'MULTIPLE_DOCS') return 'a file holds one scenario';
+  if (code === 'BAD_DQ_ESCAPE') return `${message}; put single quotes round text that has a backslash`;
+  const before = source.slice(source.lastIndexOf('\n', offset) + 1, offset);
+  return /\btype: +\{/.test(before) ? `${message}; put quotes round text that begins with {` : message;
+}
+
 /** A scenario file, read and checked. Every mistake in it is a UsageError with the file and the line. */
 export class Scenario {
   readonly fields: Fields;
@@ -73,13 +81,15 @@ export class Scenario {
 
   constructor(readonly file: string) {
     this.source = readUserText(file);
-    const document = parseDocument(this.source, { schema: 'failsafe', prettyErrors: false });
+    const document = parseDocument(this.source, { schema: 'failsafe', prettyErrors: false, uniqueKeys: false });
     const validator = new Validator(document);
     this.offsets = validator.offsets;
     try {
+      const pasted = this.source.search(/^(```|[ -]*(\w+:)?\u00a0)/m);
       const [error] = document.errors;
-      if (error)
-        throw new Mistake(error.code === 'MULTIPLE_DOCS' ? 'a file holds one scenario' : error.message, error.pos[0]);
+      if (error && pasted >= 0)
+        throw new Mistake('this line has a no-break space or a ``` fence, as if pasted from a web page', pasted);
+      if (error) throw new Mistake(describeSyntaxError(error, this.source), error.pos[0]);
       this.fields = validator.read() as Fields;
       this.settings = checkOptions({ ...DEFAULTS, ...this.fields.options });
     } catch (error) {
@@ -98,6 +108,16 @@ export class Scenario {
 
   mistake(path: string, message: string): UsageError {
     return new UsageError(`${this.placeOf(path)}: ${message}`);
+  }
+
+  /** Does something with the value at a path, and reports a failure as a mistake there. */
+  blame<T>(path: string, action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof DosrunError)) throw error;
+      throw this.mistake(error instanceof OptionError ? `options.${error.option}` : path, error.message);
+    }
   }
 
   private lineAt(offset: number): number {
@@ -126,16 +146,16 @@ export class Scenario {
     if (command && args) throw this.mistake('args', "the arguments of a 'command' go in its line");
     if (!expect && !steps.some((step) => step.expect ?? step.wait))
       throw this.mistake('', "a scenario that has no 'expect' and no 'wait' tests nothing");
-    for (const [i, step] of steps.entries()) this.checkExpectations(step.expect, `steps.${i}.expect`);
-    this.checkExpectations(expect, 'expect');
+    for (const [i, step] of steps.entries()) this.checkExpectations(`steps.${i}.expect`, step.expect);
+    this.checkExpectations('expect', expect);
   }
 
   private checkExpectations(
-    { colours = [], files = {}, stdout, stderr, printer, screen }: Expectations = {},
     path: string,
+    { colours = [], files = {}, stdout, stderr, printer, screen }: Expectations = {},
   ): void {
     for (const [i, { text, row, column, ...look }] of colours.entries()) {
-      const hasPlace = text ? row === undefined && column === undefined : row !== undefined && column !== undefined;
+      const hasPlace = [row, column].every((part) => (part === undefined) === Boolean(text)) && text !== '';
       if (!hasPlace) throw this.mistake(`${path}.colours.${i}`, "give either 'text', or 'row' and 'column'");
       if (Object.keys(look).length === 0)
         throw this.mistake(`${path}.colours.${i}`, "give 'foreground', 'background' or 'blink'");
@@ -143,15 +163,24 @@ export class Scenario {
     const fileTests = Object.entries(files).map(([name, tests]) => [`files.${name}`, tests] as const);
     const onScreen = typeof screen === 'string' || Array.isArray(screen) ? { contains: screen } : screen;
     for (const [name, tests] of [...Object.entries({ stdout, stderr, printer, screen: onScreen }), ...fileTests]) {
-      if (typeof tests !== 'object') continue;
-      const wanted = [tests.contains ?? '-'].flat();
-      if (wanted.length === 0 || wanted.includes(''))
-        throw this.mistake(`${path}.${name}`, 'empty text is found everywhere, so this could never fail');
-      try {
-        RegExp(tests.matches ?? '');
-      } catch (error) {
-        throw this.mistake(`${path}.${name}.matches`, (error as Error).message);
-      }
+      const flaw = typeof tests === 'object' && flawIn(name, tests);
+      if (flaw) throw this.mistake(`${path}.${name}`, flaw);
     }
   }
+}
+
+/** Finds the tests that could never fail, or that mean nothing for their subject. */
+function flawIn(subject: string, { contains = [], matches, hex, exists, ...others }: Tests): string | undefined {
+  if ([contains, matches ?? []].flat().some((text) => text === '' || text === '\n'))
+    return 'empty text is found everywhere, so this could never fail';
+  if (subject === 'screen' && hex !== undefined) return "the screen cannot be tested with 'hex'";
+  if (exists !== undefined && !subject.startsWith('files.')) return "only files can be tested with 'exists'";
+  if (exists === false && (contains.length > 0 || (matches ?? hex ?? others.equals ?? others.lacks) !== undefined))
+    return 'a file that does not exist has no contents to test';
+  try {
+    RegExp(matches ?? '');
+  } catch (error) {
+    return (error as Error).message;
+  }
+  return undefined;
 }

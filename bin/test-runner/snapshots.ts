@@ -27,35 +27,49 @@ function format(screen: Screen): string {
   return [...header, ...lines.map((line) => `|${line}|`), ...lines.map((_, i) => attributeRuns(screen, i))].join('\n');
 }
 
-/** Returns what is wrong, if anything. With `update`, it stores the screen instead, and notes the file in `written`. */
-export function checkSnapshot(
-  scenarioFile: string,
-  name: string,
-  screen: Screen,
-  update: boolean,
-  written: string[],
-): string | undefined {
-  const file = scenarioFile.replace(/(\.dos)?(\.ya?ml)?$/i, `.${name}.snap`);
-  const actual = format(screen);
-  const stored = fs.existsSync(file)
-    ? readUserText(file)
-        .split('\n')
-        .map((line) => line.trim())
-        .filter(Boolean)
-        .join('\n')
-    : undefined;
-  if (stored === actual.normalize()) return undefined;
-  if (Number(/^dosrun snapshot (\d+)/.exec(stored ?? '')?.[1]) > VERSION)
+/** Editors may indent lines, pad them, or add empty ones. */
+function read(file: string): string | undefined {
+  if (!fs.existsSync(file)) return undefined;
+  const lines = readUserText(file).split('\n');
+  const text = lines
+    .map((line) => line.trim())
+    .filter(Boolean)
+    .join('\n');
+  if (Number(/^dosrun snapshot (\d+)/.exec(text)?.[1]) > VERSION)
     throw new UsageError(`${file}:1: this snapshot needs a newer dosrun`);
-  if (!update)
-    return stored === undefined
-      ? `there is no snapshot ${file}; --update writes it`
-      : `the screen differs from ${file}\n${diff(stored, actual)}`;
-  try {
-    fs.writeFileSync(file, `${actual}\n`);
-  } catch (error) {
-    return `cannot write ${file}: ${describeHostError(error)}`;
+  return text;
+}
+
+/** The snapshots of one run of a scenario. */
+export class Snapshots {
+  readonly written: string[] = [];
+  /** A name that comes again is always compared, or an update would store a screen that its first use fails on. */
+  private readonly used = new Set<string>();
+
+  constructor(
+    private readonly scenarioFile: string,
+    private readonly update: boolean,
+  ) {}
+
+  /** Returns what is wrong, if anything. When updating, it stores the screen instead. */
+  check(name: string, screen: Screen): string | undefined {
+    const file = this.scenarioFile.replace(/(\.dos)?(\.ya?ml)?$/i, `.${name}.snap`);
+    const [stored, actual] = [read(file), format(screen).normalize()];
+    const mayWrite = this.update && !this.used.has(name);
+    this.used.add(name);
+    if (stored === actual) return undefined;
+    if (mayWrite) return this.write(file, actual);
+    if (stored === undefined) return `there is no snapshot ${file}; --update writes it`;
+    return `the screen differs from ${file}\n${diff(stored, actual)}`;
   }
-  written.push(file);
-  return undefined;
+
+  private write(file: string, text: string): string | undefined {
+    try {
+      fs.writeFileSync(file, `${text}\n`);
+    } catch (error) {
+      return `cannot write ${file}: ${describeHostError(error)}`;
+    }
+    this.written.push(file);
+    return undefined;
+  }
 }

@@ -3,16 +3,17 @@ import path from 'node:path';
 import { HostDrive, inspectHostPath } from '../../dos/drives/host-drive.js';
 import { MemoryDrive } from '../../dos/drives/memory-drive.js';
 import { UsageError } from '../../dos/failures.js';
-import type { Mount } from '../../dos/session/options.js';
+import { ReadOnlyDrive } from '../../dos/session/mounts.js';
 import { toBytes } from '../../dos/text.js';
 import { fromHex } from './expectations.js';
 import type { Contents, Scenario } from './scenario.js';
 import { SNAPSHOT_NAME } from './snapshots.js';
 
 export class Stage {
-  readonly mounts: Record<string, Mount> = {};
+  readonly mounts: Record<string, MemoryDrive> = {};
   /** The program's name, as DOS is to look for it. */
   readonly program: string | undefined;
+  readonly stdin: Uint8Array | undefined;
   private readonly folder: string;
   private readonly bases = new Map<string, HostDrive>();
 
@@ -23,17 +24,17 @@ export class Stage {
     for (const [name, contents] of Object.entries(fields.files ?? {})) {
       const [, letter = 'C', rest] = /^(?:([a-z]):)?(.*)$/is.exec(name) ?? [];
       const drive = this.mounts[letter.toUpperCase()];
-      try {
-        if (!(drive instanceof MemoryDrive)) throw new UsageError(`there is no writable drive ${letter}:`);
+      scenario.blame(`files.${name}`, () => {
+        if (drive === undefined) throw new UsageError(`there is no drive ${letter}:`);
         drive.writeFile(rest, this.bytesOf(contents));
-      } catch (error) {
-        throw error instanceof UsageError ? scenario.mistake(`files.${name}`, error.message) : error;
-      }
+      });
     }
+    const { stdin } = fields;
+    this.stdin = stdin === undefined ? undefined : scenario.blame('stdin', () => this.bytesOf(stdin));
     this.program = fields.program && this.locate(fields.program);
   }
 
-  bytesOf(contents: Contents): Uint8Array {
+  private bytesOf(contents: Contents): Uint8Array {
     const { codepage } = this.scenario;
     if (typeof contents !== 'string') return fromHex(contents.hex);
     const missing = [...contents].find((character) => !codepage.canEncode(character));
@@ -48,9 +49,8 @@ export class Stage {
     if (!found?.isDirectory) throw this.scenario.mistake(`options.mounts.${name}`, `there is no folder ${source}`);
     const base = new HostDrive(found.real);
     this.bases.set(letter, base);
-    this.mounts[letter] = source.endsWith(':ro')
-      ? `${found.real}:ro`
-      : new MemoryDrive({}, { base, time: this.scenario.settings.clock, hidden: SNAPSHOT_NAME });
+    const View = source.endsWith(':ro') ? ReadOnlyDrive : MemoryDrive;
+    this.mounts[letter] = new View({}, { base, time: this.scenario.settings.clock, hidden: SNAPSHOT_NAME });
   }
 
   /** A program outside the mounted folders gets a view of its own folder as the next drive. */

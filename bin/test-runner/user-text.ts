@@ -17,7 +17,7 @@ export function readUserText(file: string): string {
   try {
     return decodeUnicode(bytes, true)
       .replace(/\r+\n?/g, '\n')
-      .replace(/\x1a$/, '')
+      .replace(/\cZ$/, '')
       .normalize();
   } catch {
     const line = decodeUnicode(bytes).split('\ufffd')[0].split('\n').length;

@@ -12,6 +12,7 @@ interface Schema {
   readonly pattern?: string;
   readonly description?: string;
   readonly items?: Schema;
+  readonly minItems?: number;
   readonly properties?: Readonly<Record<string, Schema>>;
   readonly additionalProperties?: boolean | Schema;
   readonly required?: readonly string[];
@@ -31,6 +32,8 @@ export class Mistake extends Error {
 
 /** Aliases can make a small file into a huge value. */
 const MAX_VALUES = 100_000;
+/** Each use of an alias searches the whole document. */
+const MAX_ALIASES = 1000;
 const DEFINITIONS: Readonly<Record<string, Schema>> = root.definitions;
 
 function alternatives(schema: Schema): Schema[] {
@@ -45,16 +48,23 @@ function shapeOf({ type }: Schema): string {
 export class Validator {
   /** Where each value begins, by its path with dots. */
   readonly offsets = new Map<string, number>();
+  private aliases = 0;
 
   /** The document's scalars have to be strings: the schema says which are numbers, so that 3.30 and 007 stay whole. */
   constructor(private readonly document: Document) {}
 
   read(): unknown {
-    return this.value(this.document.contents, root, [], 0);
+    const { contents } = this.document;
+    if (contents === null) throw new Mistake("the file is empty; a scenario begins with 'version: 1'", 0);
+    // A later format may have names that are unknown here, so its version is the only useful thing to report.
+    const version = isMap(contents) ? contents.get('version', true) : undefined;
+    if (Number(version?.value) > 1)
+      throw new Mistake(`format version ${version?.value} needs a newer dosrun`, version?.range?.[0] ?? 0);
+    return this.value(contents, root, [], 0);
   }
 
   private value(source: unknown, schema: Schema, path: readonly string[], near: number): unknown {
-    const node = (isAlias(source) ? source.resolve(this.document) : source) as Node | null | undefined;
+    const node = this.resolve(source);
     const offset = node?.range?.[0] ?? near;
     const name = path.findLast((part) => !/^\d+$/.test(part)) ?? 'a scenario';
     if (this.offsets.set(path.join('.'), offset).size > MAX_VALUES)
@@ -62,28 +72,41 @@ export class Validator {
     const shape = isMap(node) ? 'a mapping' : isSeq(node) ? 'a list' : 'a single value';
     const choices = alternatives(schema);
     const chosen = choices.find((choice) => shapeOf(choice) === shape);
-    if (chosen === undefined || (isAlias(source) && !node)) {
+    if (chosen === undefined) {
       const hint = isMap(node) && node.flow ? '; put quotes round text that begins with {' : '';
       throw new Mistake(`${name} must be ${choices.map(shapeOf).join(' or ')}${hint}`, offset);
     }
     if (isMap(node)) return this.mapping(node, chosen, path, name, offset);
+    if (isSeq(node) && node.items.length < (chosen.minItems ?? 0)) throw new Mistake(`${name} is empty`, offset);
     if (isSeq(node))
       return node.items.map((item, i) => this.value(item, chosen.items ?? {}, [...path, String(i)], offset));
     return scalar(isScalar(node) ? String(node.value ?? '') : '', chosen, name, offset);
   }
 
+  private resolve(source: unknown): Node | null {
+    if (!isAlias(source)) return source as Node | null;
+    const offset = source.range?.[0] ?? 0;
+    if (++this.aliases > MAX_ALIASES) throw new Mistake(`a scenario may use ${MAX_ALIASES} aliases at most`, offset);
+    const node = source.resolve(this.document);
+    if (node) return node;
+    throw new Mistake(`there is no anchor for *${source.source}; put quotes round text that begins with *`, offset);
+  }
+
   private mapping(node: YAMLMap, schema: Schema, path: readonly string[], name: string, offset: number): object {
     const { properties = {}, additionalProperties, required = [], minProperties = 0, maxProperties } = schema;
     const names = Object.keys(properties);
+    const seen = new Set<string>();
     const entries = node.items.map(({ key, value }) => {
       const text = String(isScalar(key) ? key.value : key);
       const at = (key as Node | null)?.range?.[0] ?? offset;
+      if (seen.has(text)) throw new Mistake(`'${text}' is given twice`, at);
+      seen.add(text);
       const inner = names.includes(text) ? properties[text] : additionalProperties;
       if (typeof inner !== 'object')
         throw new Mistake(`unknown name '${text}'; did you mean '${nearest(text, names)}'?`, at);
       return [text, this.value(value, inner, [...path, text], at)] as const;
     });
-    const missing = required.find((key) => !entries.some(([text]) => text === key));
+    const missing = required.find((key) => !seen.has(key));
     if (missing) throw new Mistake(`${name} needs '${missing}${missing === 'version' ? ': 1' : ''}'`, offset);
     if (entries.length < minProperties) throw new Mistake(`${name} is empty`, offset);
     if (entries.length > (maxProperties ?? entries.length))
@@ -95,7 +118,6 @@ export class Validator {
 function scalar(text: string, schema: Schema, name: string, offset: number): string | number | boolean {
   const choices = schema.type === 'boolean' ? ['true', 'false'] : schema.enum?.map(String);
   const choice = choices?.find((candidate) => candidate === text.toLowerCase());
-  if (name === 'version' && Number(text) > 1) throw new Mistake(`format version ${text} needs a newer dosrun`, offset);
   if (choices && choice === undefined)
     throw new Mistake(`${name} cannot be '${text}'; did you mean '${nearest(text, choices)}'?`, offset);
   if (schema.type === 'integer' && !/^\d+$/.test(text))

@@ -92,7 +92,8 @@ export class Typist {
   /** Whether the program needs a key, and there is none to give. */
   get isStarved(): boolean {
     if (!this.isQuiet || !this.readiness.isStuck || this.dos.bios.mouse.hasEvents) return false;
-    return this.script.first ? this.awaitedText !== undefined : !this.wantsFromPipe;
+    if (this.isDone) return !this.wantsFromPipe;
+    return this.awaitedText !== undefined && !this.screenShows(this.awaitedText);
   }
 
   addScript(steps: readonly ScriptStep[]): void {

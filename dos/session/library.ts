@@ -35,6 +35,20 @@ export interface WaitOptions {
 
 const OWN_OPTIONS = ['args', 'stdin', 'onStdout', 'onStderr', 'signal'];
 
+function checkOwnArguments(program: string, options: Options): void {
+  if (typeof program !== 'string' || program === '') throw new UsageError('the program must be a file name');
+  if (typeof options !== 'object' || options === null || Array.isArray(options))
+    throw new UsageError("the options must be an object, such as { args: ['/?'] }");
+  const { args = [], signal } = options;
+  if (!Array.isArray(args)) throw new OptionError('args', 'must be a list');
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function')
+    throw new OptionError('signal', 'must be an AbortSignal');
+  for (const name of ['onStdout', 'onStderr'] as const) {
+    if (options[name] !== undefined && typeof options[name] !== 'function')
+      throw new OptionError(name, 'must be a function');
+  }
+}
+
 function inputOf(stdin: Options['stdin'], settings: Settings): Streams['stdin'] {
   const codepage = new Codepage(settings.codepage);
   const encode = (data: string | Uint8Array): Uint8Array => {
@@ -60,9 +74,8 @@ export class DosSession {
 
   /** @internal With `driven`, the caller may type at any time. */
   constructor(program: string, options: Options, driven: boolean) {
+    checkOwnArguments(program, options);
     const { args = [], signal } = options;
-    if (typeof program !== 'string' || program === '') throw new UsageError('the program must be a file name');
-    if (!Array.isArray(args)) throw new OptionError('args', 'must be a list');
     const settings = checkOptions(options, OWN_OPTIONS);
     const abort = (): void => this.session.stop(new AbortError('the run was aborted', { cause: signal?.reason }));
     if (signal?.aborted) throw new AbortError('the run was aborted', { cause: signal.reason });
@@ -118,6 +131,7 @@ export class DosSession {
   /** Types in the notation of --keys. Resolves when the program has taken the last key, or has exited. */
   async type(keys: string, options?: WaitOptions): Promise<void> {
     const { typist, dos } = this.session;
+    if (typeof keys !== 'string') throw new UsageError('type takes text');
     const script = parseKeyScript(keys, dos.codepage);
     if (this.session.hasEnded)
       throw this.withScreen(
@@ -135,14 +149,8 @@ export class DosSession {
     if (typeof wanted !== 'string' && !(wanted instanceof RegExp))
       throw new UsageError('waitFor takes text or a RegExp');
     const what = typeof wanted === 'string' ? `"${wanted}"` : String(wanted);
-    if (
-      await this.wait(
-        () => this.screen.shows(wanted),
-        () => what,
-        options,
-      )
-    )
-      return;
+    const isShown = (): boolean => this.screen.shows(wanted);
+    if (await this.wait(isShown, () => what, options)) return;
     throw this.withScreen(
       MachineError,
       `the program ended with code ${(await this.result).exitCode} before showing ${what}`,
@@ -157,6 +165,7 @@ export class DosSession {
 
   /** Returns false if the program exits first. */
   private async wait(test: () => boolean, what: () => string, { timeout = 10 }: WaitOptions = {}): Promise<boolean> {
+    if (!(timeout > 0)) throw new OptionError('timeout', 'must be a number of seconds above 0');
     const controller = new AbortController();
     const timer = setTimeout(() => controller.abort(), Math.min(1000 * timeout, 2 ** 31 - 1));
     const met = await this.session.until(test, controller.signal);

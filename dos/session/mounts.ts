@@ -3,6 +3,7 @@ import path from 'node:path';
 import { COMSPEC, SYSTEM_DRIVE } from '../boot.js';
 import type { Dos } from '../dos.js';
 import { HostDrive, inspectHostPath } from '../drives/host-drive.js';
+import { MemoryDrive } from '../drives/memory-drive.js';
 import { attempt } from '../errors.js';
 import { LoadError, NotFoundError, UsageError } from '../failures.js';
 import type { Directory } from '../files/directory.js';
@@ -16,8 +17,11 @@ const DRIVE_C = 2;
 /** A program's folder that lies deeper than this gets a drive of its own, so that DOS can hold its path. */
 const MAX_FOLDER_LENGTH = 60;
 
+/** A drive in memory that the guest may not change. */
+export class ReadOnlyDrive extends MemoryDrive {}
+
 function mount(dos: Dos, index: number, source: Mount): Volume {
-  const readOnly = typeof source === 'string' && source.endsWith(':ro');
+  const readOnly = typeof source === 'string' ? source.endsWith(':ro') : source instanceof ReadOnlyDrive;
   const drive = typeof source === 'string' ? openFolder(readOnly ? source.slice(0, -3) : source) : source;
   dos.paths.volumes[index] = new Volume(index, drive, readOnly, dos.codepage);
   return dos.paths.volume(index + 1);
