@@ -24,6 +24,8 @@ class Node {
   size = 0;
   readOnly = false;
   changes = 0;
+  /** Its name and its openings. A removed file takes room until the last of them has gone. */
+  users = 1;
 
   /** `origin` is the path in the base drive, while the contents are still there. */
   constructor(
@@ -68,7 +70,9 @@ export class MemoryDrive implements Drive {
       const own = names.join('/');
       const file = this.stat(own) === undefined ? this.create(own) : this.open(own, true);
       file.resize(0);
-      if (file.write(bytes, 0) < bytes.length) throw new DosError(Errno.DiskFull);
+      const written = file.write(bytes, 0);
+      file.close();
+      if (written < bytes.length) throw new DosError(Errno.DiskFull);
     } catch (error) {
       throw error instanceof DosError ? new UsageError(`cannot write ${path}: ${error.message}`) : error;
     }
@@ -112,6 +116,7 @@ export class MemoryDrive implements Drive {
       node.size = node.data.length;
       node.origin = undefined;
     }
+    node.users++;
     return {
       identity: node,
       info: () => node.info,
@@ -131,7 +136,7 @@ export class MemoryDrive implements Drive {
       setTime: (time) => {
         node.modified = time;
       },
-      close: () => {},
+      close: () => this.release(node),
     };
   }
 
@@ -151,7 +156,7 @@ export class MemoryDrive implements Drive {
     const node = this.require(path);
     if (node.isDirectory && this.childrenOf(node).size > 0) throw new DosError(Errno.AccessDenied);
     this.unlink(path);
-    this.room += node.origin === undefined ? node.size : 0;
+    this.release(node);
   }
 
   /** @internal */
@@ -235,6 +240,10 @@ export class MemoryDrive implements Drive {
     const [children, name] = this.change(path);
     children.delete(name);
     this.room += ENTRY_BYTES;
+  }
+
+  private release(node: Node): void {
+    if (--node.users === 0 && node.origin === undefined) this.room += node.size;
   }
 
   /** Returns false if there is no room. */

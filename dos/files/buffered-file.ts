@@ -3,6 +3,7 @@ import type { DriveFile } from '../drives/drive.js';
 import { attempt, DosError, Errno } from '../errors.js';
 
 const WINDOW_SIZE = 0x8000;
+const NOWHERE = Number.POSITIVE_INFINITY;
 
 /**
  * A file's contents, shared by all its openings, behind one window that gathers small reads and writes. The window is
@@ -15,7 +16,8 @@ export class BufferedFile {
   writeTime: number | undefined;
   private readonly storage = new ArrayBuffer(WINDOW_SIZE);
   private readonly window = new Uint8Array(this.storage);
-  private start = 0;
+  /** The window's place in the file. While it has none, the next write goes straight out. */
+  private start = NOWHERE;
   private length = 0;
   private dirtyStart = WINDOW_SIZE;
   private dirtyEnd = 0;
@@ -61,7 +63,7 @@ export class BufferedFile {
       // The first write of a run goes straight out, so that a full disk is usually reported as DOS would.
       const written = this.file.write(bytes, position);
       this.start = position + written;
-      if (written < bytes.length) this.start = Number.POSITIVE_INFINITY;
+      if (written < bytes.length) this.start = NOWHERE;
       this.stamp();
       return written;
     }

@@ -46,7 +46,7 @@ export class Entry {
   /** The long name as DOS text. One that the code page cannot spell gives way to the alias. */
   get long(): string {
     const { codepage } = this.parent.volume;
-    return codepage.canEncode(this.name) && !/[\0-\x1f"*:<>?\\|]|[. ]$/.test(this.name)
+    return codepage.canEncode(this.name) && !/[\p{Cc}"*:<>?\\|]|[. ]$/u.test(this.name)
       ? codepage.encode(this.name)
       : this.short;
   }
@@ -113,8 +113,8 @@ export class Directory {
   refresh(thorough = false): void {
     const revision = this.readRevision();
     if (revision.stamp === this.revision?.stamp && !(thorough && this.revision.recent)) return;
-    this.revision = revision;
     const names = new Set(this.volume.drive.list(this.path));
+    this.revision = revision;
     for (const entry of this.byName.values()) if (!names.has(entry.name)) this.forget(entry);
     // Names that fit 8.3 go first, so that no alias takes one's place.
     const fresh = [...names].filter((name) => !this.byName.has(name)).sort();

@@ -16,9 +16,9 @@ export const DEVICE_NAMES = [
 ];
 
 const SHORT_NAME = /^[^\0- "*+,./:;<=>?[\\\]|]{1,8}(\.[^\0- "*+,./:;<=>?[\\\]|]{1,3})?$/;
-const NOT_IN_SHORT_NAME = /[\0-\x1f"*+,/:;<=>?[\\\]|]/g;
-const NOT_IN_PATTERN = /[\0-\x1f"+,./:;<=>[\\\]|]/;
-const NOT_IN_LONG_NAME = /[\0-\x1f"/:<>\\|]/;
+const NOT_IN_SHORT_NAME = /[^ -\xff]|["*+,/:;<=>?[\\\]|]/g;
+const NOT_IN_PATTERN = /[^ -\xff]|["+,./:;<=>[\\\]|]/;
+const NOT_IN_LONG_NAME = /[^ -\xff]|["/:<>\\|]/;
 
 export function stemOf(name: string): string {
   return name.split('.')[0];

@@ -24,7 +24,7 @@ export const enum DeviceInfo {
   Raw = 0x20,
   /** For a device, that its input has not ended; for a file, that it has not been written to. */
   NotAtEnd = 0x40,
-  Unwritten = 0x40,
+  Unwritten = NotAtEnd,
   Device = 0x80,
   CharacterDriver = 0x8000,
 }

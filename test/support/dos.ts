@@ -147,6 +147,14 @@ export class TestDos {
     return old;
   }
 
+  /** Chains a handler onto a vector, and returns a function that tells how often it has been called. */
+  spy(vector: number): () => number {
+    const [count, old] = [this.buffer(2), this.buffer(4)];
+    const previous = this.hook(vector, `inc word ptr cs:[${count}] | jmp dword ptr cs:[${old}]`);
+    this.write(old, words(previous, previous >>> 16));
+    return () => this.word(count);
+  }
+
   /** Queues keys in the notation of --keys. Each is typed when the program is ready for it. */
   type(keys: string) {
     this.session.typist.addScript(parseKeyScript(keys, this.kernel.codepage));
