@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { sep } from 'node:path';
 import { PassThrough } from 'node:stream';
 import type { Frame } from '../../core/devices/video-adapter.js';
 import type { Codepage } from '../../dos/codepage.js';
@@ -20,6 +21,8 @@ const UNDERLINE = 2 << 18;
 const BLINK = 4 << 18;
 /** blessed is given colour n as this plus n, and what it writes is then changed to suit the terminal. */
 const FIRST_COLOUR = 16;
+/** blessed misreads current terminfo files. Given a path that cannot exist, it takes its own file of that name. */
+const OWN_TERMINFO = `\0${sep}xterm-256color`;
 const NOTICE_ATTRIBUTE = 0x70;
 const BOX_ATTRIBUTE = 0x1f;
 const CURSOR_SHAPES = { block: '\x1b[1 q', underline: '\x1b[3 q' };
@@ -65,7 +68,7 @@ export class ScreenView {
     const program = blessed.program({
       input: new PassThrough(),
       output,
-      terminal: 'xterm-256color',
+      terminal: OWN_TERMINFO,
       forceUnicode: true,
       extended: false,
       buffer: true,
