@@ -51,6 +51,7 @@ function printScreen(bios: Bios): void {
       bytes.push(display.readCell(data.page, row, column) & 0xff || 32);
     bytes.push(13, 10);
   }
+  bios.cpu.charge(bytes.length);
   bios.print(Uint8Array.from(bytes));
   data.printScreenStatus = 0;
 }

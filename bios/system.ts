@@ -37,26 +37,28 @@ export function withA20({ memory }: Bios, action: () => void): void {
 }
 
 const extendedMemoryServices: ServiceTable<Bios> = {
-  36: function controlA20(bios): void {
+  0x24: function controlA20(bios): void {
     const { regs, cpu, memory } = bios;
     if (regs.al < 2) cpu.mmu.setA20(regs.al === 1);
     else if (regs.al === 2) regs.al = memory.a20 ? 1 : 0;
     else regs.bx = 3;
     succeed(bios);
   },
-  135: function moveBlock(bios): void {
+  0x87: function moveBlock(bios): void {
     const { regs, memory, cpu } = bios;
     const table = farToLinear(farPointer(regs.es, regs.si));
     const [from, to] = [0x10, 0x18].map((at) => new MoveDescriptor(memory, table + at).base);
-    withA20(bios, () => memory.copy(to, from, 2 * Math.min(regs.cx, 0x8000)));
+    const length = 2 * Math.min(regs.cx, 0x8000);
+    cpu.charge(length);
+    withA20(bios, () => memory.copy(to, from, length));
     succeed(bios);
     cpu.flags.setResult(0, 0, 0, 0);
   },
-  136: function getExtendedSize(bios): void {
+  0x88: function getExtendedSize(bios): void {
     succeed(bios);
     bios.regs.ax = Math.min(bios.freeExtended, 0xfc00);
   },
-  232: function getMemorySizes(bios): void {
+  0xe8: function getMemorySizes(bios): void {
     const { regs, freeExtended } = bios;
     if (regs.al !== 1) refuse(bios);
     else {
@@ -74,7 +76,7 @@ function timingServices({ pc: { clock }, data, memory }: Bios): ServiceTable<Bio
     data.waitActive = 0;
   });
   return {
-    131: function setEventWait(bios): void {
+    0x83: function setEventWait(bios): void {
       const { regs } = bios;
       if (regs.al === 0 && data.waitActive) refuse(bios);
       else {
@@ -84,7 +86,7 @@ function timingServices({ pc: { clock }, data, memory }: Bios): ServiceTable<Bio
         bios.cpu.flags.carry = 0;
       }
     },
-    134: function* wait(bios): Routine {
+    0x86: function* wait(bios): Routine {
       const due = clock.now() + bios.regs.cxDx;
       while (clock.now() < due) {
         bios.pc.wakeAt(due);
@@ -102,12 +104,12 @@ export function installSystemServices(bios: Bios): void {
   const table: ServiceTable<Bios> = {
     ...(cpu.isAtLeast(Generation.I286) ? extendedMemoryServices : {}),
     ...timingServices(bios),
-    79: function keepScanCode(): void {
+    0x4f: function keepScanCode(): void {
       cpu.flags.carry = 1;
     },
     // Hooks for multitaskers: a device opens or closes, a program ends, SysRq, a device is busy or done.
     ...Object.fromEntries([0x80, 0x81, 0x82, 0x85, 0x90, 0x91].map((number) => [number, succeed])),
-    192: function getConfiguration(): void {
+    0xc0: function getConfiguration(): void {
       regs.es = configuration >>> 16;
       regs.bx = configuration;
       succeed(bios);

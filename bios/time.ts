@@ -60,21 +60,21 @@ function writeClock({ regs, pc, cpu }: Bios, fields: ClockFields): void {
 }
 
 const timeServices: ServiceTable<Bios> = {
-  0: function getTicks({ regs, data, pc }): void {
+  0x00: function getTicks({ regs, data, pc }): void {
     regs.cxDx = data.ticks;
     regs.al = data.midnights;
     data.midnights = 0;
     pc.idle.poll(Poll.Time);
   },
-  1: function setTicks({ regs, data }): void {
+  0x01: function setTicks({ regs, data }): void {
     data.ticks = regs.cxDx;
     data.midnights = 0;
   },
-  2: (bios) => readClock(bios, TIME),
-  3: (bios) => writeClock(bios, TIME),
-  4: (bios) => readClock(bios, DATE),
-  5: (bios) => writeClock(bios, DATE),
-  6: function setAlarm(bios): void {
+  0x02: (bios) => readClock(bios, TIME),
+  0x03: (bios) => writeClock(bios, TIME),
+  0x04: (bios) => readClock(bios, DATE),
+  0x05: (bios) => writeClock(bios, DATE),
+  0x06: function setAlarm(bios): void {
     const control = bios.pc.cmos.get(CmosRegister.Control);
     if (control & CmosBit.Alarm) bios.cpu.flags.carry = 1;
     else {
@@ -82,7 +82,7 @@ const timeServices: ServiceTable<Bios> = {
       bios.pc.cmos.set(CmosRegister.Control, control | CmosBit.Alarm);
     }
   },
-  7: function cancelAlarm({ pc: { cmos } }): void {
+  0x07: function cancelAlarm({ pc: { cmos } }): void {
     cmos.set(CmosRegister.Control, cmos.get(CmosRegister.Control) & ~CmosBit.Alarm);
   },
 };

@@ -17,8 +17,10 @@ import type { Directory } from './files/directory.js';
 import { FcbFiles } from './files/fcb-files.js';
 import { FileSystem, type LetterCase } from './files/file-system.js';
 import { FileTable, Handles } from './files/handles.js';
+import { hasWildcards } from './files/names.js';
 import type { OpenFile } from './files/open-file.js';
 import { type Location, type PathRules, Paths } from './files/paths.js';
+import { findNext, type Match, type NameTest } from './files/search.js';
 import { Tickets } from './files/tickets.js';
 import { Arena, paragraphs } from './kernel/arena.js';
 import { Psp } from './kernel/psp.js';
@@ -47,8 +49,9 @@ export interface DosHost {
   holdsForInput(): boolean;
 }
 
-/** A path takes a real DOS thousands of clocks. Charging for it also bounds how much host work one slice can do. */
+// Work takes guest time, as it would under a real DOS. That also bounds how much of it one slice can give the host.
 const PATH_CLOCKS = 5000;
+const ENTRY_CLOCKS = 40;
 const MAX_PATH_ARGUMENT = 260;
 
 /** The kernel: what its services share. */
@@ -95,7 +98,7 @@ export class Dos {
     this.services = bios.services;
     this.codepage = options.codepage;
     this.state = new KernelState(this.memory, linear(DOS_SEGMENT, Table.Swappable));
-    this.arena = new Arena(this.memory, DOS_SEGMENT + paragraphs(TABLES_SIZE));
+    this.arena = new Arena(this.cpu, DOS_SEGMENT + paragraphs(TABLES_SIZE));
     this.calendar = new Calendar(bios);
     this.paths = new Paths(this.codepage, () => this.state.drive);
     this.files = new FileSystem(this.calendar, options.letterCase, () => this.state.psp);
@@ -125,14 +128,28 @@ export class Dos {
   }
 
   pathAt(address: number): string {
-    this.cpu.charge(PATH_CLOCKS);
+    this.chargeForPath();
     return this.memory.readTerminated(address, MAX_PATH_ARGUMENT);
+  }
+
+  chargeForPath(): void {
+    this.cpu.charge(PATH_CLOCKS);
   }
 
   /** Follows a path, with sizes and times brought up to date. */
   locate(path: string, rules?: PathRules): Location {
     this.files.sync();
-    return this.paths.locate(path, rules);
+    const location = this.paths.locate(path, rules);
+    if (hasWildcards(location.name)) this.cpu.charge(ENTRY_CLOCKS * location.directory.slots.length);
+    return location;
+  }
+
+  /** Goes on with a search, with sizes and times brought up to date. */
+  findNext(directory: Directory, test: NameTest, attributes: number, from: number): Match | undefined {
+    this.files.sync();
+    const match = findNext(directory, test, attributes, from);
+    this.cpu.charge(ENTRY_CLOCKS * Math.max(0, (match?.next ?? directory.slots.length) - from));
+    return match;
   }
 
   /** Opens a file or a device. */

@@ -54,22 +54,22 @@ function checkKey(bios: Bios, enhanced: boolean): void {
 }
 
 const keyboardServices: ServiceTable<Bios> = {
-  0: (bios) => readKey(bios, false),
-  1: (bios) => checkKey(bios, false),
-  2: function getShiftFlags({ regs, data, pc }): void {
+  0x00: (bios) => readKey(bios, false),
+  0x01: (bios) => checkKey(bios, false),
+  0x02: function getShiftFlags({ regs, data, pc }): void {
     regs.al = data.keyFlags;
     pc.idle.poll(Poll.Other);
   },
-  3: function setRepeatRate(): void {},
-  5: function storeKey({ regs, keys }): void {
+  0x03: function setRepeatRate(): void {},
+  0x05: function storeKey({ regs, keys }): void {
     regs.al = keys.add(regs.cx) ? 0 : 1;
   },
-  9: function getCapabilities({ regs }): void {
+  0x09: function getCapabilities({ regs }): void {
     regs.al = 0x24;
   },
-  16: (bios) => readKey(bios, true),
-  17: (bios) => checkKey(bios, true),
-  18: function getAllShiftFlags({ regs, data, pc }): void {
+  0x10: (bios) => readKey(bios, true),
+  0x11: (bios) => checkKey(bios, true),
+  0x12: function getAllShiftFlags({ regs, data, pc }): void {
     regs.al = data.keyFlags;
     regs.ah = (data.heldKeys & 0x73) | (data.keyboardMode & 0x0c);
     pc.idle.poll(Poll.Other);

@@ -37,61 +37,61 @@ function setHandler({ regs, mouse: { state } }: Bios): void {
 function leaveToHost(): void {}
 
 const mouseServices: ServiceTable<Bios> = {
-  0: reset,
-  1: function show({ mouse: { state } }): void {
+  0x00: reset,
+  0x01: function show({ mouse: { state } }): void {
     state.hidden = Math.max(0, state.hidden - 1);
   },
-  2: function hide({ mouse: { state } }): void {
+  0x02: function hide({ mouse: { state } }): void {
     state.hidden++;
   },
-  3: function getPosition({ regs, mouse: { state }, pc }): void {
+  0x03: function getPosition({ regs, mouse: { state }, pc }): void {
     regs.load({ bx: state.buttons, cx: state.x & ~7, dx: state.y & ~7 });
     pc.idle.poll(Poll.Other);
   },
-  4: ({ regs, mouse }) => mouse.state.moveTo(signed(regs.cx), signed(regs.dx)),
-  5: (bios) => readLog(bios, 0),
-  6: (bios) => readLog(bios, 1),
-  7: (bios) => setRange(bios, 'xRange'),
-  8: (bios) => setRange(bios, 'yRange'),
-  9: leaveToHost,
-  10: leaveToHost,
-  11: function getMotion({ regs, mouse: { state }, pc }): void {
+  0x04: ({ regs, mouse }) => mouse.state.moveTo(signed(regs.cx), signed(regs.dx)),
+  0x05: (bios) => readLog(bios, 0),
+  0x06: (bios) => readLog(bios, 1),
+  0x07: (bios) => setRange(bios, 'xRange'),
+  0x08: (bios) => setRange(bios, 'yRange'),
+  0x09: leaveToHost,
+  0x0a: leaveToHost,
+  0x0b: function getMotion({ regs, mouse: { state }, pc }): void {
     regs.load({ cx: state.mickeysX, dx: state.mickeysY });
     state.mickeysX = state.mickeysY = 0;
     pc.idle.poll(Poll.Other);
   },
-  12: setHandler,
-  15: leaveToHost,
-  16: leaveToHost,
-  19: leaveToHost,
-  20: function swapHandler(bios): void {
+  0x0c: setHandler,
+  0x0f: leaveToHost,
+  0x10: leaveToHost,
+  0x13: leaveToHost,
+  0x14: function swapHandler(bios): void {
     const { eventMask, handler } = bios.mouse.state;
     setHandler(bios);
     bios.regs.load({ cx: eventMask, es: handler >>> 16, dx: handler });
   },
-  21: ({ regs }) => regs.load({ bx: 16 }),
-  22: function saveState({ regs, mouse }): void {
+  0x15: ({ regs }) => regs.load({ bx: 16 }),
+  0x16: function saveState({ regs, mouse }): void {
     if (mouse.saved.size >= MAX_SAVED_STATES) mouse.saved.clear();
     mouse.saved.set(linear(regs.es, regs.dx), Object.assign(new MouseState(0), structuredClone(mouse.state)));
   },
-  23: function restoreState({ regs, mouse }): void {
+  0x17: function restoreState({ regs, mouse }): void {
     Object.assign(mouse.state, structuredClone(mouse.saved.get(linear(regs.es, regs.dx))));
   },
-  26: function setSensitivity({ regs, mouse }): void {
+  0x1a: function setSensitivity({ regs, mouse }): void {
     mouse.state.sensitivity = [regs.bx, regs.cx, regs.dx];
   },
-  27: function getSensitivity({ regs, mouse }): void {
+  0x1b: function getSensitivity({ regs, mouse }): void {
     [regs.bx, regs.cx, regs.dx] = mouse.state.sensitivity;
   },
-  28: leaveToHost,
-  29: function setPage({ regs, mouse }): void {
+  0x1c: leaveToHost,
+  0x1d: function setPage({ regs, mouse }): void {
     mouse.state.page = regs.bx;
   },
-  30: ({ regs, mouse }) => regs.load({ bx: mouse.state.page }),
-  33: reset,
-  35: ({ regs }) => regs.load({ bx: 0 }),
-  36: ({ regs }) => regs.load({ bx: 0x0626, cx: 0x0400 }),
-  38: ({ regs, display }) => regs.load({ bx: 0, cx: 639, dx: 8 * display.rows - 1 }),
+  0x1e: ({ regs, mouse }) => regs.load({ bx: mouse.state.page }),
+  0x21: reset,
+  0x23: ({ regs }) => regs.load({ bx: 0 }),
+  0x24: ({ regs }) => regs.load({ bx: 0x0626, cx: 0x0400 }),
+  0x26: ({ regs, display }) => regs.load({ bx: 0, cx: 639, dx: 8 * display.rows - 1 }),
 };
 
 export function installMouseServices(bios: Bios): void {

@@ -45,43 +45,43 @@ function writeString(bios: Bios): void {
 }
 
 const textServices: ServiceTable<Bios> = {
-  0: function setMode({ regs, display }): void {
+  0x00: function setMode({ regs, display }): void {
     display.adapter.noteAddressed();
     display.setMode(regs.al);
   },
-  1: ({ regs, display }) => display.setCursorShape(regs.cx),
-  2: (bios) => moveCursor(bios, bios.regs.bh, bios.regs.dh, bios.regs.dl),
-  3: function getCursor({ regs, display, data }): void {
+  0x01: ({ regs, display }) => display.setCursorShape(regs.cx),
+  0x02: (bios) => moveCursor(bios, bios.regs.bh, bios.regs.dh, bios.regs.dl),
+  0x03: function getCursor({ regs, display, data }): void {
     const { row, column } = display.getCursor(regs.bh);
     regs.dx = (row << 8) | column;
     regs.cx = data.cursorShape;
   },
-  4: function readLightPen({ regs }): void {
+  0x04: function readLightPen({ regs }): void {
     regs.ah = 0;
   },
-  5: function selectPage({ regs, display, data }): void {
+  0x05: function selectPage({ regs, display, data }): void {
     if (regs.al !== data.page) display.adapter.noteAddressed();
     display.setPage(regs.al);
   },
-  6: (bios) => scroll(bios, 1),
-  7: (bios) => scroll(bios, -1),
-  8: function readCharacter({ regs, display }): void {
+  0x06: (bios) => scroll(bios, 1),
+  0x07: (bios) => scroll(bios, -1),
+  0x08: function readCharacter({ regs, display }): void {
     const { row, column } = display.getCursor(regs.bh);
     regs.ax = display.readCell(regs.bh, row, column);
   },
-  9: (bios) => writeCharacters(bios, bios.regs.bl),
-  10: (bios) => writeCharacters(bios, undefined),
-  11: function setBorderOrPalette({ regs, data }): void {
+  0x09: (bios) => writeCharacters(bios, bios.regs.bl),
+  0x0a: (bios) => writeCharacters(bios, undefined),
+  0x0b: function setBorderOrPalette({ regs, data }): void {
     data.colourSelect =
       regs.bh === 0 ? (data.colourSelect & 0xe0) | (regs.bl & 0x1f) : (data.colourSelect & 0xdf) | ((regs.bl & 1) << 5);
   },
-  14: ({ regs, display }) => display.teletype(regs.al),
-  15: function getMode({ regs, data }): void {
+  0x0e: ({ regs, display }) => display.teletype(regs.al),
+  0x0f: function getMode({ regs, data }): void {
     regs.al = data.videoMode | (data.egaInfo & 0x80);
     regs.ah = data.columns;
     regs.bh = data.page;
   },
-  19: writeString,
+  0x13: writeString,
 };
 
 export function installVideoServices(bios: Bios): void {

@@ -23,46 +23,46 @@ class StateReport extends struct({
 }) {}
 
 const paletteServices: ServiceTable<Bios> = {
-  0: function setRegister({ regs, pc }): void {
+  0x00: function setRegister({ regs, pc }): void {
     pc.video.vga.attributes[regs.bl] = regs.bh;
   },
-  1: function setBorder({ regs, pc }): void {
+  0x01: function setBorder({ regs, pc }): void {
     pc.video.vga.attributes[AttributeRegister.Border] = regs.bh;
   },
-  2: function setAllRegisters({ regs, pc, memory }): void {
+  0x02: function setAllRegisters({ regs, pc, memory }): void {
     const values = memory.readBytes(linear(regs.es, regs.dx), 17);
     pc.video.vga.attributes.set(values.subarray(0, 16));
     pc.video.vga.attributes[AttributeRegister.Border] = values[16];
   },
-  3: ({ regs, display }) => display.setBlink(regs.bl !== 0),
-  7: function getRegister({ regs, pc }): void {
+  0x03: ({ regs, display }) => display.setBlink(regs.bl !== 0),
+  0x07: function getRegister({ regs, pc }): void {
     regs.bh = pc.video.vga.attributes[regs.bl & 31];
   },
-  8: function getBorder({ regs, pc }): void {
+  0x08: function getBorder({ regs, pc }): void {
     regs.bh = pc.video.vga.attributes[AttributeRegister.Border];
   },
-  9: function getAllRegisters({ regs, pc, memory }): void {
+  0x09: function getAllRegisters({ regs, pc, memory }): void {
     const { attributes } = pc.video.vga;
     memory.writeBytes(linear(regs.es, regs.dx), [...attributes.subarray(0, 16), attributes[AttributeRegister.Border]]);
   },
-  16: ({ regs, pc }) => pc.video.vga.dac.set([regs.dh, regs.ch, regs.cl], 3 * regs.bl),
-  18: function setColours({ regs, pc, memory }): void {
+  0x10: ({ regs, pc }) => pc.video.vga.dac.set([regs.dh, regs.ch, regs.cl], 3 * regs.bl),
+  0x12: function setColours({ regs, pc, memory }): void {
     const colours = pc.video.vga.dac.subarray(3 * regs.bl, 3 * (regs.bl + regs.cx));
     colours.set(memory.readBytes(linear(regs.es, regs.dx), colours.length));
   },
-  19: function selectColourPage({ regs, pc }): void {
+  0x13: function selectColourPage({ regs, pc }): void {
     const { attributes } = pc.video.vga;
     const mode = attributes[AttributeRegister.Mode];
     if (regs.bl === 0) attributes[AttributeRegister.Mode] = (mode & ~AttributeMode.SixteenPages) | (regs.bh << 7);
     else attributes[AttributeRegister.ColourSelect] = mode & AttributeMode.SixteenPages ? regs.bh : regs.bh << 2;
   },
-  21: function getColour({ regs, pc }): void {
+  0x15: function getColour({ regs, pc }): void {
     [regs.dh, regs.ch, regs.cl] = pc.video.vga.dac.subarray(3 * regs.bl);
   },
-  23: function getColours({ regs, pc, memory }): void {
+  0x17: function getColours({ regs, pc, memory }): void {
     memory.writeBytes(linear(regs.es, regs.dx), pc.video.vga.dac.subarray(3 * regs.bl, 3 * (regs.bl + regs.cx)));
   },
-  26: function getColourPage({ regs, pc }): void {
+  0x1a: function getColourPage({ regs, pc }): void {
     const { attributes } = pc.video.vga;
     regs.bl = attributes[AttributeRegister.Mode] >> 7;
     regs.bh = attributes[AttributeRegister.ColourSelect] >> (regs.bl ? 0 : 2);
@@ -72,7 +72,7 @@ const paletteServices: ServiceTable<Bios> = {
 /** The terminal draws the characters, so loading a font changes only how many rows there are. */
 function fontService({ regs, display, data }: Bios): void {
   const GET_FONT = 0x30;
-  const height = { 16: regs.bh, 17: 14, 18: 8, 20: 16 }[regs.al];
+  const height = { 0x10: regs.bh, 0x11: 14, 0x12: 8, 0x14: 16 }[regs.al];
   if (regs.al === GET_FONT)
     regs.load({ cx: data.characterHeight, dx: (regs.dh << 8) | data.lastRow, es: 0xc000, bp: 0x1000 });
   else if (height !== undefined && height >= 7 && height <= 32) {
@@ -96,14 +96,14 @@ function configure({ regs, display, data }: Bios): void {
 export function vgaServices(bios: Bios): ServiceTable<Bios> {
   const capabilities = bios.rom.add(CAPABILITIES);
   return {
-    16: ({ services, regs }) => services.dispatch(paletteServices, regs.al, bios),
-    17: fontService,
-    18: configure,
-    26: function getDisplayCombination({ regs }): void {
+    0x10: ({ services, regs }) => services.dispatch(paletteServices, regs.al, bios),
+    0x11: fontService,
+    0x12: configure,
+    0x1a: function getDisplayCombination({ regs }): void {
       if (regs.al === 0) regs.bx = COLOUR_VGA;
       regs.al = 0x1a;
     },
-    27: function getState({ regs, memory, data, display }): void {
+    0x1b: function getState({ regs, memory, data, display }): void {
       memory.fill(regs.esDi, 64, 0);
       memory.copy(regs.esDi + 4, data.address + DataOffset.VideoMode, 30);
       assign(new StateReport(memory, regs.esDi), {

@@ -3,6 +3,7 @@ import type { Bios } from '../../bios/bios.js';
 import { Control, NORMAL_ATTRIBUTE, type Window } from '../../bios/video/display.js';
 
 const MAX_SEQUENCE = 128;
+const SEQUENCE_CLOCKS = 400;
 /** ANSI numbers its colours with red and blue the other way round. */
 export const ANSI_TO_CGA = [0, 4, 2, 6, 1, 5, 3, 7];
 
@@ -55,7 +56,8 @@ export class Ansi {
   }
 
   private perform(command: string, parameters: number[]): void {
-    const { display } = this.bios;
+    const { display, cpu } = this.bios;
+    cpu.charge(SEQUENCE_CLOCKS);
     const { row, column } = display.getCursor();
     const [first, second = 0] = parameters;
     const count = first || 1;

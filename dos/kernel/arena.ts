@@ -1,9 +1,11 @@
 import { assign, byte, struct, text, word } from '../../bios/struct.js';
-import { linear, type Memory } from '../../core/memory.js';
+import type { Cpu } from '../../core/cpu/cpu.js';
+import { linear } from '../../core/memory.js';
 import { DosError, Errno } from '../errors.js';
 
 const MORE = 0x4d;
 const LAST = 0x5a;
+const MCB_CLOCKS = 20;
 export const FREE = 0;
 export const SYSTEM_OWNER = 8;
 
@@ -45,7 +47,7 @@ export class Arena {
   upperLink: number | undefined;
 
   constructor(
-    private readonly memory: Memory,
+    private readonly cpu: Cpu,
     readonly first: number,
   ) {}
 
@@ -123,7 +125,8 @@ export class Arena {
   }
 
   private mcbAt(segment: number): Mcb {
-    return new Mcb(this.memory, linear(segment));
+    this.cpu.charge(MCB_CLOCKS);
+    return new Mcb(this.cpu.memory, linear(segment));
   }
 
   private lastLowerBlock(): Mcb | undefined {

@@ -46,10 +46,12 @@ function* directIo(dos: Dos): Routine {
   regs.al = regs.dl;
 }
 
-function* writeString({ regs, memory, standardIo, keyboard }: Dos): Routine {
+function* writeString({ regs, memory, standardIo, keyboard, cpu }: Dos): Routine {
   const DOLLAR = 0x24;
   keyboard.checkBreak();
-  yield* standardIo.write(toBytes(memory.readTerminated(regs.dsDx, 0x10000 - regs.dx, DOLLAR)));
+  const text = memory.readTerminated(regs.dsDx, 0x10000 - regs.dx, DOLLAR);
+  cpu.charge(text.length);
+  yield* standardIo.write(toBytes(text));
   regs.al = DOLLAR;
 }
 
@@ -74,11 +76,11 @@ function* checkInput({ regs, standardIo, keyboard }: Dos): Routine {
 }
 
 const READERS: Readonly<Record<number, (dos: Dos) => Routine>> = {
-  1: readWithEcho,
-  6: directIo,
-  7: readRaw,
-  8: readChecked,
-  10: readLine,
+  0x01: readWithEcho,
+  0x06: directIo,
+  0x07: readRaw,
+  0x08: readChecked,
+  0x0a: readLine,
 };
 
 function* flushAndRead(dos: Dos): Routine {
@@ -89,14 +91,14 @@ function* flushAndRead(dos: Dos): Routine {
 
 export const characterServices: ServiceTable<Dos> = {
   ...READERS,
-  2: writeCharacter,
-  3: function* readAuxiliary({ regs, handles }): Routine {
+  0x02: writeCharacter,
+  0x03: function* readAuxiliary({ regs, handles }): Routine {
     const file = handles.find(Handle.Auxiliary);
     regs.al = (file && (yield* file.read(1)).at(0)) ?? Control.CtrlZ;
   },
-  4: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Auxiliary),
-  5: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Printer),
-  9: writeString,
-  11: checkInput,
-  12: flushAndRead,
+  0x04: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Auxiliary),
+  0x05: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Printer),
+  0x09: writeString,
+  0x0b: checkInput,
+  0x0c: flushAndRead,
 };

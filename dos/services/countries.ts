@@ -45,6 +45,7 @@ const COUNTRIES: Readonly<Record<number, Country | undefined>> = {
 
 const CURRENT = 0xffff;
 const INFO_SIZE = 34;
+const CHARACTER_CLOCKS = 20;
 const NAME_RULES = [
   1,
   0x00,
@@ -85,8 +86,9 @@ function sortWeight(dos: Dos, value: number): number {
 }
 
 /** Writes a table into DOS's segment, and gives the caller its number and address. */
-function reportTable({ regs, memory }: Dos, at: Table, contents: readonly number[]): void {
+function reportTable({ regs, memory, cpu }: Dos, at: Table, contents: readonly number[]): void {
   if (regs.cx < 5) throw new DosError(Errno.InvalidFunction);
+  cpu.charge(CHARACTER_CLOCKS * contents.length);
   memory.writeBytes(linear(DOS_SEGMENT, at), [...littleEndian(contents.length, 2), ...contents]);
   memory.writeBytes(regs.esDi, [regs.al, ...littleEndian(tablePointer(at), 4)]);
   regs.cx = 5;
@@ -100,16 +102,17 @@ function reportCapitals(dos: Dos): void {
   );
 }
 
-function capitalise({ regs, memory, codepage }: Dos, source: string): void {
+function capitalise({ regs, memory, codepage, cpu }: Dos, source: string): void {
+  cpu.charge(CHARACTER_CLOCKS * source.length);
   memory.writeText(regs.dsDx, codepage.toUpper(source));
 }
 
 const capitalServices: ServiceTable<Dos> = {
-  32: function capitaliseCharacter(dos): void {
+  0x20: function capitaliseCharacter(dos): void {
     dos.regs.dl = upperByte(dos, dos.regs.dl);
   },
-  33: (dos) => capitalise(dos, dos.memory.readText(dos.regs.dsDx, dos.regs.cx)),
-  34: (dos) => capitalise(dos, dos.memory.readTerminated(dos.regs.dsDx, 0xffff)),
+  0x21: (dos) => capitalise(dos, dos.memory.readText(dos.regs.dsDx, dos.regs.cx)),
+  0x22: (dos) => capitalise(dos, dos.memory.readTerminated(dos.regs.dsDx, 0xffff)),
 };
 
 export function countryServices(dos: Dos): ServiceTable<Dos> {
@@ -155,34 +158,34 @@ export function countryServices(dos: Dos): ServiceTable<Dos> {
   }
 
   return {
-    56: getOrSetCountry,
-    99: function getLeadBytes(): void {
+    0x38: getOrSetCountry,
+    0x63: function getLeadBytes(): void {
       if (regs.al === 0) regs.load({ ds: DOS_SEGMENT, si: Table.LeadBytes + 2 });
       regs.al = regs.al > 2 ? 0xff : 0;
     },
-    101: byAl({
-      1: getExtendedInfo,
-      2: reportCapitals,
-      4: reportCapitals,
-      5: () => reportTable(dos, Table.NameCharacters, NAME_RULES),
-      6: () =>
+    0x65: byAl({
+      0x01: getExtendedInfo,
+      0x02: reportCapitals,
+      0x04: reportCapitals,
+      0x05: () => reportTable(dos, Table.NameCharacters, NAME_RULES),
+      0x06: () =>
         reportTable(
           dos,
           Table.Collation,
           Array.from({ length: 0x100 }, (_, i) => sortWeight(dos, i)),
         ),
-      7: () => reportTable(dos, Table.LeadBytes, []),
+      0x07: () => reportTable(dos, Table.LeadBytes, []),
       ...capitalServices,
-      35: function classifyAnswer(): void {
+      0x23: function classifyAnswer(): void {
         regs.ax = { N: 0, Y: 1 }[String.fromCharCode(regs.dl & ~0x20)] ?? 2;
       },
-      160: capitalServices[0x20],
-      161: capitalServices[0x21],
-      162: capitalServices[0x22],
+      0xa0: capitalServices[0x20],
+      0xa1: capitalServices[0x21],
+      0xa2: capitalServices[0x22],
     }),
-    102: byAl({
-      1: () => regs.load({ bx: codepage.number, dx: bootCodepage }),
-      2: function setCodepage(): void {
+    0x66: byAl({
+      0x01: () => regs.load({ bx: codepage.number, dx: bootCodepage }),
+      0x02: function setCodepage(): void {
         if (!CODEPAGES.includes(regs.bx)) throw new DosError(Errno.FileNotFound);
         codepage.number = regs.bx;
       },

@@ -7,7 +7,7 @@ import type { Dos } from '../dos.js';
 import { attempt, DosError, Errno } from '../errors.js';
 import { padName } from '../files/names.js';
 import type { Location, PathRules } from '../files/paths.js';
-import { findFirst, findNext, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
+import { findFirst, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
 import { DISK } from '../files/volume.js';
 import { DOS_SEGMENT, describeDrive, LAST_DRIVE, MEDIA_OFFSET, publishDirectory } from '../kernel/tables.js';
 import { locateAt } from './named-files.js';
@@ -50,8 +50,7 @@ function beginSearch(dos: Dos): void {
 function continueSearch(dos: Dos): void {
   const data = new FindData(dos.memory, dos.dta);
   const directory = dos.searched.redeem(data.directory);
-  dos.files.sync();
-  report(dos, data, directory && findNext(directory, shortTest(data.pattern), data.wanted, data.position));
+  report(dos, data, directory && dos.findNext(directory, shortTest(data.pattern), data.wanted, data.position));
 }
 
 export function locateDirectoryAt(dos: Dos, rules?: PathRules): Location {
@@ -81,36 +80,36 @@ export function getMediaId({ regs, paths, memory }: Dos): void {
 }
 
 export const directoryServices: ServiceTable<Dos> = {
-  13: ({ files }) => files.sync(),
-  14: function selectDrive({ regs, paths, state }): void {
+  0x0d: ({ files }) => files.sync(),
+  0x0e: function selectDrive({ regs, paths, state }): void {
     if (paths.volumes[regs.dl]) state.drive = regs.dl;
     regs.al = LAST_DRIVE;
   },
-  25: function getDrive({ regs, state }): void {
+  0x19: function getDrive({ regs, state }): void {
     regs.al = state.drive;
   },
-  26: function setDta({ regs, state }): void {
+  0x1a: function setDta({ regs, state }): void {
     state.dta = farPointer(regs.ds, regs.dx);
   },
-  27: (dos) => getAllocation(dos, 0),
-  28: (dos) => getAllocation(dos, dos.regs.dl),
-  31: (dos) => getDriveParameters(dos, 0),
-  47: ({ regs, state }) => regs.load({ es: state.dta >>> 16, bx: state.dta }),
-  50: (dos) => getDriveParameters(dos, dos.regs.dl),
-  54: function getFreeSpace({ regs, paths }): void {
+  0x1b: (dos) => getAllocation(dos, 0),
+  0x1c: (dos) => getAllocation(dos, dos.regs.dl),
+  0x1f: (dos) => getDriveParameters(dos, 0),
+  0x2f: ({ regs, state }) => regs.load({ es: state.dta >>> 16, bx: state.dta }),
+  0x32: (dos) => getDriveParameters(dos, dos.regs.dl),
+  0x36: function getFreeSpace({ regs, paths }): void {
     if (attempt(() => paths.volume(regs.dl)) === undefined) regs.ax = 0xffff;
     else regs.load({ ax: DISK.sectorsPerCluster, bx: DISK.freeClusters, cx: DISK.bytesPerSector, dx: DISK.clusters });
   },
-  57: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos)),
-  58: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos)),
-  59: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx)),
-  71: function getDirectory({ regs, paths, memory }): void {
+  0x39: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos)),
+  0x3a: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos)),
+  0x3b: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx)),
+  0x47: function getDirectory({ regs, paths, memory }): void {
     memory.writeText(regs.dsSi, `${paths.volume(regs.dl).cwd.join('\\')}\0`);
     regs.ax = 0x0100;
   },
-  78: beginSearch,
-  79: continueSearch,
-  105: function mediaId(dos): void {
+  0x4e: beginSearch,
+  0x4f: continueSearch,
+  0x69: function mediaId(dos): void {
     if (dos.regs.al !== 0) throw new DosError(Errno.AccessDenied);
     getMediaId(dos);
   },

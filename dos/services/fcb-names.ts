@@ -10,7 +10,7 @@ import { EXTENDED_MARK, EXTENSION_SIZE, Fcb, parseIntoFcb } from '../files/fcb.j
 import { existing } from '../files/file-system.js';
 import { applyPattern, padName, unpadName } from '../files/names.js';
 import type { Location } from '../files/paths.js';
-import { findFirst, findNext, locateAll, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
+import { findFirst, locateAll, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
 
 export const DEFAULT_RECORD_SIZE = 128;
 
@@ -28,6 +28,7 @@ export function fcbOf({ memory, regs }: Dos): Fcb {
 }
 
 function locateFcb(dos: Dos, fcb: Fcb, wildcards = false, name = unpadName(fcb.name)): Location {
+  dos.chargeForPath();
   if (/[\\/]|^\.*$/.test(name)) throw new DosError(Errno.FileNotFound);
   return dos.locate(`${dos.paths.volume(fcb.drive).letter}:${name}`, { wildcards });
 }
@@ -80,40 +81,40 @@ function forEachMatch(dos: Dos, action: (location: Location, fcb: Fcb) => void, 
 }
 
 export const fcbNameServices: ServiceTable<Dos> = {
-  15: (dos) => openFcb(dos, (location) => dos.fcbFiles.openAt(location)),
-  16: function close(dos): void {
+  0x0f: (dos) => openFcb(dos, (location) => dos.fcbFiles.openAt(location)),
+  0x10: function close(dos): void {
     const fcb = fcbOf(dos);
     if (!dos.paths.deviceNamed(unpadName(fcb.name))) dos.fcbFiles.get(fcb.ticket);
     dos.fcbFiles.close(fcb.ticket);
     dos.regs.al = 0;
   },
-  17: function beginSearch(dos): void {
+  0x11: function beginSearch(dos): void {
     const fcb = fcbOf(dos);
     const location = locateFcb(dos, fcb, true);
     fcb.searchDirectory = dos.searched.issue(location.directory);
     report(dos, fcb, findFirst(location, fcb.attributes, dos.calendar.now));
   },
-  18: function continueSearch(dos): void {
+  0x12: function continueSearch(dos): void {
     const fcb = fcbOf(dos);
     const directory = dos.searched.redeem(fcb.searchDirectory);
     const test = shortTest(padName(dos.codepage.toUpper(unpadName(fcb.name))));
-    report(dos, fcb, directory && findNext(directory, test, fcb.attributes, fcb.searchPosition));
+    report(dos, fcb, directory && dos.findNext(directory, test, fcb.attributes, fcb.searchPosition));
   },
-  19: (dos) =>
+  0x13: (dos) =>
     forEachMatch(dos, (location) => dos.files.remove(location), FileAttribute.ReadOnly | FileAttribute.Directory),
-  22: (dos) => openFcb(dos, (location, fcb) => dos.files.create(location, fcb.attributes)),
-  23: (dos) =>
+  0x16: (dos) => openFcb(dos, (location, fcb) => dos.files.create(location, fcb.attributes)),
+  0x17: (dos) =>
     forEachMatch(dos, (location, fcb) => {
       const name = applyPattern(padName(unpadName(fcb.newName)), location.name);
       dos.files.rename(location, locateFcb(dos, fcb, false, name));
     }),
-  35: function getSize(dos): void {
+  0x23: function getSize(dos): void {
     const fcb = fcbOf(dos);
     fcb.recordSize ||= DEFAULT_RECORD_SIZE;
     fcb.random = Math.ceil(existing(locateFcb(dos, fcb)).facts.size / fcb.recordSize);
     dos.regs.al = 0;
   },
-  41: function parseName({ regs, memory, codepage, paths }): void {
+  0x29: function parseName({ regs, memory, codepage, paths }): void {
     const source = codepage.toUpper(memory.readTerminated(regs.dsSi, 256, 0x0d).split('\0')[0]);
     const { length, status } = parseIntoFcb(source, new Fcb(memory, regs.esDi), regs.al, paths);
     regs.si += length;

@@ -76,14 +76,14 @@ function* randomBlock(dos: Dos, transfer: Transfer): Routine {
 }
 
 export const fcbRecordServices: ServiceTable<Dos> = {
-  20: (dos) => sequential(dos, readRecords),
-  21: (dos) => sequential(dos, writeRecords),
-  33: (dos) => random(dos, readRecords),
-  34: (dos) => random(dos, writeRecords),
-  36: function setRandomRecord(dos): void {
+  0x14: (dos) => sequential(dos, readRecords),
+  0x15: (dos) => sequential(dos, writeRecords),
+  0x21: (dos) => random(dos, readRecords),
+  0x22: (dos) => random(dos, writeRecords),
+  0x24: function setRandomRecord(dos): void {
     const fcb = fcbOf(dos);
     fcb.random = fcb.sequential;
   },
-  39: (dos) => randomBlock(dos, readRecords),
-  40: (dos) => randomBlock(dos, writeRecords),
+  0x27: (dos) => randomBlock(dos, readRecords),
+  0x28: (dos) => randomBlock(dos, writeRecords),
 };

@@ -49,8 +49,9 @@ function seek({ regs, handles }: Dos): void {
 }
 
 /** 45h. The copy shares the original's file position. */
-function duplicate({ regs, handles }: Dos): void {
+function duplicate({ regs, handles, cpu }: Dos): void {
   const file = handles.get(regs.bx);
+  cpu.charge(handles.psp.handleCount);
   regs.ax = handles.open(() => file);
 }
 
@@ -76,9 +77,10 @@ function lockRange({ regs, handles, state }: Dos): void {
 }
 
 /** 67h. A table of more than 20 handles gets a block of its own. */
-function setHandleCount({ regs, psp, memory, arena }: Dos): void {
+function setHandleCount({ regs, psp, memory, arena, cpu }: Dos): void {
   const count = Math.max(regs.bx, STANDARD_HANDLES);
   const { handleTable, handleCount, segment } = psp;
+  cpu.charge(count + handleCount);
   const old = memory.readBytes(farToLinear(handleTable), handleCount).slice();
   if (count === handleCount) return;
   if (old.subarray(count).some((number) => number !== NO_FILE)) throw new DosError(Errno.TooManyOpenFiles);
@@ -99,21 +101,21 @@ function commit({ regs, handles, files }: Dos): void {
 }
 
 export const handleServices: ServiceTable<Dos> = {
-  62: function close({ regs, handles, files }): void {
+  0x3e: function close({ regs, handles, files }): void {
     // Closing a duplicate is the old way to commit a file.
     files.sync();
     handles.close(regs.bx);
   },
-  63: read,
-  64: write,
-  66: seek,
-  69: duplicate,
-  70: function redirect({ regs, handles }): void {
+  0x3f: read,
+  0x40: write,
+  0x42: seek,
+  0x45: duplicate,
+  0x46: function redirect({ regs, handles }): void {
     handles.set(regs.cx, handles.get(regs.bx));
   },
-  87: fileTime,
-  92: lockRange,
-  103: setHandleCount,
-  104: commit,
-  106: commit,
+  0x57: fileTime,
+  0x5c: lockRange,
+  0x67: setHandleCount,
+  0x68: commit,
+  0x6a: commit,
 };

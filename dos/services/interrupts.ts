@@ -30,30 +30,30 @@ function reportInstalled({ regs }: Dos): void {
 /** By AX. Anything else is left as it came, which says "not installed". */
 function multiplexServices(xmsEntry: number | undefined): ServiceTable<Dos> {
   const xms: ServiceTable<Dos> = {
-    17152: ({ regs }) => regs.load({ ax: 0x4380 }),
-    17168: ({ regs }) => regs.load({ es: (xmsEntry ?? 0) >>> 16, bx: xmsEntry }),
+    0x4300: ({ regs }) => regs.load({ ax: 0x4380 }),
+    0x4310: ({ regs }) => regs.load({ es: (xmsEntry ?? 0) >>> 16, bx: xmsEntry }),
   };
   return {
-    4096: reportInstalled, // SHARE
-    4608: reportInstalled, // DOS itself
-    4640: function getHandleEntry({ regs, psp, cpu }): void {
+    0x1000: reportInstalled, // SHARE
+    0x1200: reportInstalled, // DOS itself
+    0x1220: function getHandleEntry({ regs, psp, cpu }): void {
       cpu.flags.carry = regs.bx < psp.handleCount ? 0 : 1;
       if (cpu.flags.carry) regs.al = Errno.InvalidHandle;
       else regs.load({ es: psp.handleTable >>> 16, di: psp.handleTable + regs.bx });
     },
-    4630: function getFileEntry({ cpu }): void {
+    0x1216: function getFileEntry({ cpu }): void {
       cpu.flags.carry = 1;
     },
-    5760: function releaseTimeSlice({ regs, pc }): void {
+    0x1680: function releaseTimeSlice({ regs, pc }): void {
       regs.al = 0;
       pc.wakeAt(pc.clock.now() + TIME_SLICE);
       pc.idle.doze();
     },
-    5767: function findDpmiHost(dos): void {
+    0x1687: function findDpmiHost(dos): void {
       dos.missedDpmi = true;
     },
-    6656: reportInstalled, // ANSI.SYS
-    18945: ({ regs }) => regs.load({ bx: 0, es: 0xffff, di: 0xffff }), // No room in the HMA is DOS's to give.
+    0x1a00: reportInstalled, // ANSI.SYS
+    0x4a01: ({ regs }) => regs.load({ bx: 0, es: 0xffff, di: 0xffff }), // No room in the HMA is DOS's to give.
     ...(xmsEntry === undefined ? {} : xms),
   };
 }

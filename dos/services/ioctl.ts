@@ -67,39 +67,39 @@ function driveMap({ regs, paths }: Dos): void {
 }
 
 export const ioctlServices: ServiceTable<Dos> = {
-  68: byAl({
-    0: function getDeviceInfo({ regs, handles }): void {
+  0x44: byAl({
+    0x00: function getDeviceInfo({ regs, handles }): void {
       regs.ax = regs.dx = handles.get(regs.bx).info;
     },
-    1: setDeviceInfo,
-    2: refuseHandle,
-    3: refuseHandle,
-    4: refuseDrive,
-    5: refuseDrive,
-    6: function* getInputStatus({ regs, handles }): Routine {
+    0x01: setDeviceInfo,
+    0x02: refuseHandle,
+    0x03: refuseHandle,
+    0x04: refuseDrive,
+    0x05: refuseDrive,
+    0x06: function* getInputStatus({ regs, handles }): Routine {
       regs.al = (yield* handles.get(regs.bx).peek()) === undefined ? 0 : 0xff;
     },
-    7: function getOutputStatus({ regs, handles }): void {
+    0x07: function getOutputStatus({ regs, handles }): void {
       handles.get(regs.bx);
       regs.al = 0xff;
     },
-    8: function isFixed({ regs, paths }): void {
+    0x08: function isFixed({ regs, paths }): void {
       paths.volume(regs.bl);
       regs.ax = 1;
     },
-    9: function getDriveAttributes({ regs, paths }): void {
+    0x09: function getDriveAttributes({ regs, paths }): void {
       paths.volume(regs.bl);
       regs.dx = 0x0802;
     },
-    10: function getHandleAttributes({ regs, handles }): void {
+    0x0a: function getHandleAttributes({ regs, handles }): void {
       regs.dx = handles.get(regs.bx).info & 0xff;
     },
-    11: function setSharingRetries(): void {},
-    12: refuseHandle,
-    13: driveRequest,
-    14: driveMap,
-    15: driveMap,
-    16: refuseHandle,
-    17: refuseDrive,
+    0x0b: function setSharingRetries(): void {},
+    0x0c: refuseHandle,
+    0x0d: driveRequest,
+    0x0e: driveMap,
+    0x0f: driveMap,
+    0x10: refuseHandle,
+    0x11: refuseDrive,
   }),
 };

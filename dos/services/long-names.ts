@@ -10,7 +10,7 @@ import { DiskFile } from '../files/disk-file.js';
 import { existing } from '../files/file-system.js';
 import { aliasOf, isShortName, padName } from '../files/names.js';
 import { formatPath } from '../files/paths.js';
-import { findFirst, findNext, locateAll, type Match, type NameTest, nameTest } from '../files/search.js';
+import { findFirst, locateAll, type Match, type NameTest, nameTest } from '../files/search.js';
 import { changeDirectory, locateDirectoryAt } from './directories.js';
 import { accessAttributes, locateAt, openOrCreate, rename } from './named-files.js';
 
@@ -60,10 +60,12 @@ function longPath(entry: Entry): string {
 }
 
 /** Reports the first match, from `first` on, that has the required attributes. SI says which form times take. */
-function report({ regs, memory }: Dos, search: Search, first: Match | undefined, missing: Errno): void {
+function report(dos: Dos, search: Search, first: Match | undefined, missing: Errno): void {
+  const { regs, memory } = dos;
   const { directory, test, allowed, required } = search;
   let match = first;
-  while (match && (match.attributes & required) !== required) match = findNext(directory, test, allowed, match.next);
+  while (match && (match.attributes & required) !== required)
+    match = dos.findNext(directory, test, allowed, match.next);
   if (match === undefined) throw new DosError(missing);
   search.position = match.next;
   const { attributes, size, long, short, modified } = match;
@@ -85,7 +87,7 @@ function searchServices(): ServiceTable<Dos> {
     return search;
   }
   return {
-    78: function beginSearch(dos): void {
+    0x4e: function beginSearch(dos): void {
       const { regs } = dos;
       const location = locateAt(dos, regs.dsDx, LONG_PATTERN);
       const search = {
@@ -101,11 +103,16 @@ function searchServices(): ServiceTable<Dos> {
       searches.set(lastHandle, search);
       regs.ax = lastHandle;
     },
-    79: function continueSearch(dos): void {
+    0x4f: function continueSearch(dos): void {
       const search = searchOf(dos);
-      report(dos, search, findNext(search.directory, search.test, search.allowed, search.position), Errno.NoMoreFiles);
+      report(
+        dos,
+        search,
+        dos.findNext(search.directory, search.test, search.allowed, search.position),
+        Errno.NoMoreFiles,
+      );
     },
-    161: function endSearch(dos): void {
+    0xa1: function endSearch(dos): void {
       searchOf(dos);
       searches.delete(dos.regs.bx);
     },
@@ -181,36 +188,36 @@ function convertTime({ regs, memory }: Dos): void {
 export function longNameServices(): ServiceTable<Dos> {
   const table: ServiceTable<Dos> = {
     ...searchServices(),
-    13: ({ files }) => files.sync(),
-    57: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos, LONG)),
-    58: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos, LONG)),
-    59: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx), LONG),
-    65: remove,
-    67: attributesAndTimes,
-    71: function getDirectory({ regs, paths, memory }): void {
+    0x0d: ({ files }) => files.sync(),
+    0x39: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos, LONG)),
+    0x3a: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos, LONG)),
+    0x3b: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx), LONG),
+    0x41: remove,
+    0x43: attributesAndTimes,
+    0x47: function getDirectory({ regs, paths, memory }): void {
       const volume = paths.volume(regs.dl);
       const { entry } = paths.walk({ volume, names: volume.cwd });
       memory.writeText(regs.dsSi, `${entry ? longPath(entry).slice(3, 260) : ''}\0`);
     },
-    86: (dos) => rename(dos, LONG),
-    96: trueName,
-    108: (dos) => openOrCreate(dos, LONG),
-    160: function describeVolume(dos): void {
+    0x56: (dos) => rename(dos, LONG),
+    0x60: trueName,
+    0x6c: (dos) => openOrCreate(dos, LONG),
+    0xa0: function describeVolume(dos): void {
       const { regs } = dos;
       dos.paths.parse(dos.pathAt(regs.dsDx), LONG);
       if (regs.cx >= 4) dos.memory.writeText(regs.esDi, 'FAT\0');
       regs.load({ ax: 0, bx: VOLUME_FLAGS, cx: 255, dx: 260 });
     },
-    166: describeHandle,
-    167: convertTime,
-    168: function makeShortName(dos): void {
+    0xa6: describeHandle,
+    0xa7: convertTime,
+    0xa8: function makeShortName(dos): void {
       const name = dos.codepage.toUpper(dos.pathAt(dos.regs.dsSi));
       const short = isShortName(name) ? name : aliasOf(name, 1);
       dos.memory.writeText(dos.regs.esDi, dos.regs.dh === 0 ? padName(short) : `${short}\0`);
     },
   };
   return {
-    113: (dos) => {
+    0x71: (dos) => {
       const { regs, cpu, services } = dos;
       const number = regs.al;
       if (table[number] === undefined) {

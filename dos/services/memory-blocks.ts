@@ -22,11 +22,11 @@ export function linkUpperMemory(dos: Dos, linked: boolean): void {
 }
 
 export const memoryServices: ServiceTable<Dos> = {
-  72: function allocate(dos): void {
+  0x48: function allocate(dos): void {
     reportingLargest(dos, () => dos.arena.allocate(dos.regs.bx, dos.state.psp));
   },
-  73: ({ arena, regs }) => arena.free(regs.es),
-  74: function resize(dos): void {
+  0x49: ({ arena, regs }) => arena.free(regs.es),
+  0x4a: function resize(dos): void {
     const { arena, regs, state } = dos;
     reportingLargest(dos, () => {
       arena.resize(regs.es, regs.bx);
@@ -34,16 +34,16 @@ export const memoryServices: ServiceTable<Dos> = {
       return regs.es;
     });
   },
-  88: byAl({
-    0: ({ regs, arena }) => regs.load({ ax: arena.strategy }),
-    1: function setStrategy({ regs, arena }): void {
+  0x58: byAl({
+    0x00: ({ regs, arena }) => regs.load({ ax: arena.strategy }),
+    0x01: function setStrategy({ regs, arena }): void {
       if ((regs.bl & 0x3f) > Strategy.LastFit) throw new DosError(Errno.InvalidFunction);
       arena.strategy = regs.bl;
     },
-    2: function getUpperLink({ regs, arena }): void {
+    0x02: function getUpperLink({ regs, arena }): void {
       regs.al = Number(arena.isUpperLinked);
     },
-    3: function setUpperLink(dos): void {
+    0x03: function setUpperLink(dos): void {
       if (dos.regs.bx > 1) throw new DosError(Errno.InvalidFunction);
       linkUpperMemory(dos, dos.regs.bx === 1);
     },

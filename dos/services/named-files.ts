@@ -91,27 +91,27 @@ function trueName(dos: Dos): void {
 }
 
 export const namedFileServices: ServiceTable<Dos> = {
-  60: (dos) => create(dos, locateAt(dos, dos.regs.dsDx)),
-  61: function open(dos): void {
+  0x3c: (dos) => create(dos, locateAt(dos, dos.regs.dsDx)),
+  0x3d: function open(dos): void {
     const mode = checkMode(dos.regs.al);
     dos.regs.ax = dos.handles.open(() => dos.open(locateAt(dos, dos.regs.dsDx), mode));
   },
-  65: function remove(dos): void {
+  0x41: function remove(dos): void {
     const location = locateAt(dos, dos.regs.dsDx);
     if (location.device) throw new DosError(Errno.AccessDenied);
     dos.files.remove(location);
   },
-  67: function attributes(dos): void {
+  0x43: function attributes(dos): void {
     if (dos.regs.al > 1) throw new DosError(Errno.InvalidFunction);
     accessAttributes(dos, dos.regs.al === 1);
   },
-  86: (dos) => rename(dos),
-  90: createTemporary,
-  91: function createNew(dos): void {
+  0x56: (dos) => rename(dos),
+  0x5a: createTemporary,
+  0x5b: function createNew(dos): void {
     const location = locateAt(dos, dos.regs.dsDx);
     if (location.facts) throw new DosError(Errno.FileExists);
     create(dos, location);
   },
-  96: trueName,
-  108: (dos) => openOrCreate(dos),
+  0x60: trueName,
+  0x6c: (dos) => openOrCreate(dos),
 };

@@ -83,24 +83,24 @@ function getPsp({ regs, state }: Dos): void {
 }
 
 export const programServices: ServiceTable<Dos> = {
-  0: (dos) => terminate(dos, 0, ExitKind.Normal),
-  38: copyPsp,
-  49: (dos) => stayResident(dos, dos.regs.al, dos.regs.dx),
-  75: byAl({
-    0: (dos) => startProgram(dos, loadChild(dos)),
-    1: loadWithoutStarting,
-    3: loadOverlay,
-    5: ({ regs }) => regs.load({ ax: 0 }),
+  0x00: (dos) => terminate(dos, 0, ExitKind.Normal),
+  0x26: copyPsp,
+  0x31: (dos) => stayResident(dos, dos.regs.al, dos.regs.dx),
+  0x4b: byAl({
+    0x00: (dos) => startProgram(dos, loadChild(dos)),
+    0x01: loadWithoutStarting,
+    0x03: loadOverlay,
+    0x05: ({ regs }) => regs.load({ ax: 0 }),
   }),
-  76: (dos) => terminate(dos, dos.regs.al, ExitKind.Normal),
-  77: function takeExitCode({ regs, state }): void {
+  0x4c: (dos) => terminate(dos, dos.regs.al, ExitKind.Normal),
+  0x4d: function takeExitCode({ regs, state }): void {
     regs.ax = (state.exitKind << 8) | state.exitCode;
     state.exitKind = state.exitCode = 0;
   },
-  80: function setPsp({ regs, state }): void {
+  0x50: function setPsp({ regs, state }): void {
     state.psp = regs.bx;
   },
-  81: getPsp,
-  85: createChild,
-  98: getPsp,
+  0x51: getPsp,
+  0x55: createChild,
+  0x62: getPsp,
 };

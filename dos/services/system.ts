@@ -45,58 +45,58 @@ function noNetwork(): void {
 
 export const systemServices: ServiceTable<Dos> = {
   ...Object.fromEntries([0x18, 0x1d, 0x1e, 0x20, 0x53, 0x61, 0x64, 0x6b].map((number) => [number, unused])),
-  37: ({ regs, services }) => services.setVector(regs.al, farPointer(regs.ds, regs.dx)),
-  42: function getDate(dos): void {
+  0x25: ({ regs, services }) => services.setVector(regs.al, farPointer(regs.ds, regs.dx)),
+  0x2a: function getDate(dos): void {
     const now = readCalendar(dos);
     dos.regs.load({ cx: now.getUTCFullYear(), dx: ((now.getUTCMonth() + 1) << 8) | now.getUTCDate() });
     dos.regs.al = now.getUTCDay();
   },
-  43: function setDate({ regs, calendar }): void {
+  0x2b: function setDate({ regs, calendar }): void {
     regs.al = calendar.setDate(regs.cx, regs.dh, regs.dl) ? 0 : 0xff;
   },
-  44: function getTime(dos): void {
+  0x2c: function getTime(dos): void {
     const now = readCalendar(dos);
     dos.regs.cx = (now.getUTCHours() << 8) | now.getUTCMinutes();
     dos.regs.dx = (now.getUTCSeconds() << 8) | (now.getUTCMilliseconds() / 10);
     dos.regs.al = 0;
   },
-  45: function setTime({ regs, calendar }): void {
+  0x2d: function setTime({ regs, calendar }): void {
     regs.al = calendar.setTime(regs.ch, regs.cl, regs.dh, regs.dl) ? 0 : 0xff;
   },
-  46: function setVerify(dos): void {
+  0x2e: function setVerify(dos): void {
     dos.verifies = (dos.regs.al & 1) !== 0;
   },
-  48: function getVersion({ regs, psp, options }): void {
+  0x30: function getVersion({ regs, psp, options }): void {
     regs.load({ ax: psp.version || options.version, bx: regs.al === 1 ? 0 : MICROSOFT, cx: 0 });
   },
-  51: breakAndVersion,
-  52: ({ regs }) => regs.load({ es: DOS_SEGMENT, bx: Table.Swappable + 1 }),
-  53: function getVector({ regs, services }): void {
+  0x33: breakAndVersion,
+  0x34: ({ regs }) => regs.load({ es: DOS_SEGMENT, bx: Table.Swappable + 1 }),
+  0x35: function getVector({ regs, services }): void {
     const vector = services.getVector(regs.al);
     regs.load({ es: vector >>> 16, bx: vector });
   },
-  55: switchCharacter,
-  82: ({ regs }) => regs.load({ es: DOS_SEGMENT, bx: Table.Lists }),
-  84: function getVerify({ regs, verifies }): void {
+  0x37: switchCharacter,
+  0x52: ({ regs }) => regs.load({ es: DOS_SEGMENT, bx: Table.Lists }),
+  0x54: function getVerify({ regs, verifies }): void {
     regs.al = Number(verifies);
   },
-  89: function getExtendedError({ regs, state }): void {
+  0x59: function getExtendedError({ regs, state }): void {
     regs.load({ ax: state.error, bx: (state.errorClass << 8) | state.errorAction });
     regs.ch = state.errorLocus;
   },
-  93: byAl({
-    1: ({ files }) => files.sync(),
-    6: ({ regs }) => regs.load({ ds: DOS_SEGMENT, si: Table.Swappable, cx: SWAPPABLE_SIZE, dx: SWAPPABLE_SIZE }),
-    10: function setExtendedError({ regs, memory, state }): void {
+  0x5d: byAl({
+    0x01: ({ files }) => files.sync(),
+    0x06: ({ regs }) => regs.load({ ds: DOS_SEGMENT, si: Table.Swappable, cx: SWAPPABLE_SIZE, dx: SWAPPABLE_SIZE }),
+    0x0a: function setExtendedError({ regs, memory, state }): void {
       state.error = memory.read16(regs.dsDx);
       [state.errorAction, state.errorClass, , state.errorLocus] = memory.readBytes(regs.dsDx + 2, 4);
     },
   }),
-  94: byAl({
-    0: function getMachineName({ regs, memory }): void {
+  0x5e: byAl({
+    0x00: function getMachineName({ regs, memory }): void {
       memory.writeText(regs.dsDx, `${' '.repeat(15)}\0`);
       regs.cx = 0;
     },
   }),
-  95: noNetwork,
+  0x5f: noNetwork,
 };
