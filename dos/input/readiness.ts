@@ -47,8 +47,8 @@ export class Readiness {
   }
 
   /**
-   * Whether only a key can move it on. A program with a timer handler gets a while to act on that, and one that
-   * watches the clock as well as the keys may only be pausing, so it gets far longer.
+   * Whether only a key can move it on. A program that has a timer handler, or may be counting its HLTs, gets a while.
+   * One that watches the clock as well as the keys may only be pausing, so it gets far longer.
    */
   get isStuck(): boolean {
     if (!this.isWaiting || this.asleepSince === undefined) return false;
@@ -56,7 +56,7 @@ export class Readiness {
     const waited = pc.clock.now() - this.asleepSince;
     const hasTimer = services.isHooked(irqVector(Irq.Timer)) || services.isHooked(USER_TICK_VECTOR);
     if (this.isBlocked) return waited >= (hasTimer ? SECOND : 0);
-    return waited >= (pc.idle.polled & Poll.Time ? 600 : hasTimer ? 5 : 0.5) * SECOND;
+    return waited >= (pc.idle.polled & Poll.Time ? 600 : hasTimer || !pc.idle.dozing ? 5 : 0.5) * SECOND;
   }
 
   noteKey(): void {

@@ -51,7 +51,7 @@ export class Typist {
   readonly readiness: Readiness;
   private readonly fingers: Fingers;
   private readonly live = new Queue<KeyEvent>();
-  private readonly script = new Queue<ScriptStep>();
+  private script = new Queue<ScriptStep>();
   private heldKey: Key | undefined;
   private sleepUntil: number | undefined;
   private afterReturn = false;
@@ -98,6 +98,11 @@ export class Typist {
 
   addScript(steps: readonly ScriptStep[]): void {
     for (const step of steps) this.script.add(step);
+  }
+
+  dropScript(): void {
+    this.script = new Queue();
+    this.sleepUntil = undefined;
   }
 
   addLive(event: KeyEvent): void {

@@ -49,7 +49,7 @@ function checkOwnArguments(program: string, options: Options): void {
   }
 }
 
-function inputOf(stdin: Options['stdin'], settings: Settings): Streams['stdin'] {
+function inputOf(stdin: Options['stdin'], settings: Settings, onFailure: (error: unknown) => void): Streams['stdin'] {
   const codepage = new Codepage(settings.codepage);
   const encode = (data: string | Uint8Array): Uint8Array => {
     if (typeof data !== 'string') return data;
@@ -60,7 +60,11 @@ function inputOf(stdin: Options['stdin'], settings: Settings): Streams['stdin'] 
   if (typeof stdin?.[Symbol.asyncIterator] !== 'function')
     throw new OptionError('stdin', 'must be a string, bytes or a stream');
   return async function* () {
-    for await (const chunk of stdin) yield encode(chunk);
+    try {
+      for await (const chunk of stdin) yield encode(chunk);
+    } catch (error) {
+      onFailure(error);
+    }
   };
 }
 
@@ -80,18 +84,20 @@ export class DosSession {
     const abort = (): void => this.session.stop(new AbortError('the run was aborted', { cause: signal?.reason }));
     if (signal?.aborted) throw new AbortError('the run was aborted', { cause: signal.reason });
     const [stdout, stderr] = [new Capture(options.onStdout), new Capture(options.onStderr)];
-    const stdin = inputOf(options.stdin ?? (driven || settings.keys ? undefined : ''), settings);
+    const fail = (error: unknown): void => this.session.stop(error);
+    const stdin = inputOf(options.stdin ?? (driven || settings.keys ? undefined : ''), settings, fail);
     this.settings = settings;
     this.captures = [stdout, stderr];
     this.session = new Session({ program, args }, settings, {
       stdout,
       stderr,
       stdin,
+      awaitsSinks: true,
       watchesScreen: true,
       keyboardOpen: driven,
     });
     this.session.onDemand = driven && settings.clock !== undefined;
-    stdout.onFailure = stderr.onFailure = (error) => this.session.stop(error);
+    stdout.onFailure = stderr.onFailure = fail;
     signal?.addEventListener('abort', abort);
     this.result = this.session
       .run()
@@ -141,7 +147,11 @@ export class DosSession {
     typist.addScript(script);
     const what = (): string =>
       typist.awaitedText === undefined ? 'the program to take the keys' : `"${typist.awaitedText}"`;
-    await this.wait(() => typist.isSettled, what, options);
+    await this.wait(() => typist.isSettled, what, options).catch((error) => {
+      // What is left would hold up every later key.
+      typist.dropScript();
+      throw error;
+    });
   }
 
   /** Resolves when the screen shows some text, or matches a RegExp. */

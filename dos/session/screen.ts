@@ -87,7 +87,8 @@ export class Screen {
   }
 
   cell(row: number, column: number): Cell {
-    const word = column >= 0 && column < this.columns ? this.frame.cells[row * this.columns + column] : undefined;
+    const isOnRow = Number.isInteger(row) && column >= 0 && column < this.columns;
+    const word = isOnRow ? this.frame.cells[row * this.columns + column] : undefined;
     if (word === undefined)
       throw new RangeError(`row ${row}, column ${column} is not on a screen of ${this.rows} by ${this.columns}`);
     return {

@@ -112,6 +112,8 @@ export class Session {
         for (const listener of this.afterTurn) listener();
         if (!this.isFinishing) await Promise.all([this.rest(wait), this.loadTranslator()]);
       }
+      while (this.streams.awaitsSinks && this.failure === undefined && this.dos.output.backlog.size > 0)
+        await this.rest(FOREVER);
     } catch (error) {
       this.failure ??= error;
     }

@@ -13,6 +13,8 @@ export interface Streams {
   readonly stdinSize?: number;
   /** Whether `stdin` is only to be typed, so that the program finds the keyboard on handle 0. */
   readonly typesStdin?: boolean;
+  /** Whether the run lasts until the sinks have taken the last of the output. */
+  readonly awaitsSinks?: boolean;
   readonly watchesScreen: boolean;
   /** Whether more keys may come at any time. */
   readonly keyboardOpen: boolean;

@@ -11,9 +11,13 @@ const BODY = `mov cx, 3
   ${at(0x250)} | inner: inc word [300h] | ret
   ${at(0x300)} | dw 0, -2 | db "Text", 0`;
 
-for (const [mode, program] of [['real', realProgram(BODY)], ['protected', protectedProgram(BODY)]] as const) {
+for (const [mode, program] of [
+  ['real', realProgram(BODY)],
+  ['protected', protectedProgram(BODY)],
+] as const) {
   describe(`the debugger in ${mode} mode`, () => {
-    const dialogue = (...exchanges: Exchange[]) => converse({ 'a.com': program }, [['g 200', ['IP=0200']], ...exchanges]);
+    const dialogue = (...exchanges: Exchange[]) =>
+      converse({ 'a.com': program }, [['g 200', ['IP=0200']], ...exchanges]);
 
     it('stops at the entry point, and shows and sets registers and flags', () => {
       const { entry } = dialogue(
@@ -32,7 +36,10 @@ for (const [mode, program] of [['real', realProgram(BODY)], ['protected', protec
         ['d 300 l 8', `0300  ${'00 00 FE FF 54 65 78 74'.padEnd(47)}  ....Text`],
         ['dw 300 303', '0300  0000 FFFE'],
         ['d', /^0304 {2}6554 7478 /],
-        ['di 302 l1; du 302 l1; da 304 l4; dd 300 l2', /^0302 +-2\n0302 +65534\n0304 {2}Text\n0300 {2}FFFE:0000 /],
+        [
+          'di 302 l1; du 302 l1; da 304 l4; dd 300 l2',
+          /^0302 +-2\n0302 +65534\n0304 {2}Text\n0300 {2}FFFE:0000 7478:6554$/,
+        ],
         ['eb 400 1 "ab"; ea 403 "c"; ew 404 4565; ei 406 -1; eu 408 0n258; ed 40a 1234:5678'],
         ['db 400 l e', ['01 61 62 63 65 45 FF FF 02 01 78 56 34 12']],
         ['es 400 1.5; ds 400', '0400  00 00 C0 3F  1.500000E+0'],

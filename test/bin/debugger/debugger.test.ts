@@ -46,7 +46,8 @@ describe('the debugger', () => {
   });
 
   it('does not change what a program finds in memory or on the timer', () => {
-    const source = 'mov cx, 3000 | next: add bl, [next] | add bl, [0FFF0h] | loop next | in al, 40h | add al, bl | mov bx, cs | add al, bl | mov ah, 4Ch | int 21h';
+    const source =
+      'mov cx, 3000 | next: add bl, [next] | add bl, [0FFF0h] | loop next | in al, 40h | add al, bl | mov bx, cs | add al, bl | mov ah, 4Ch | int 21h';
     const files = { 'a.com': assemble(source) };
     const { status } = dosrun(['--clock', '1991-06-11', 'a.com'], { cwd: folderWith(files) });
     converse(files, [['t 5; bp 103 0n1000; g; g; g; g', [`Program terminated normally (${status})`]]]);
@@ -134,5 +135,7 @@ Line numbers for a.obj(a.c) segment _TEXT
     ]);
   });
 
-  it('are explained when there is no map', () => { converse(HELLO, [['x', ['.MAP file beside the program']]]); });
+  it('are explained when there is no map', () => {
+    converse(HELLO, [['x', ['.MAP file beside the program']]]);
+  });
 });

@@ -8,10 +8,16 @@ export type Exchange = readonly [command: string, reply?: string | readonly stri
 /** Pipes a dialogue through the debugger. The segments of addresses are left out of the replies, unless asked for. */
 export function converse(files, exchanges: readonly Exchange[], { args = [] as string[], segments = false } = {}) {
   const input = exchanges.map(([command]) => `${command}\n`).join('');
-  const result = dosrun(['--debug', '--clock', '1991-06-11', ...args, Object.keys(files)[0]], { cwd: folderWith(files), input });
+  const result = dosrun(['--debug', '--clock', '1991-06-11', ...args, Object.keys(files)[0]], {
+    cwd: folderWith(files),
+    input,
+  });
   expect(result.stderr).to.equal('');
-  const text = segments ? result.stdout : result.stdout.replace(/^[\dA-F]{4}:|(?<= )[\dA-F]{4}:(?=[\dA-F]{4}( \w.*)?$)/gm, '');
-  const [entry, ...replies] = text.replaceAll('\r', '').split(/^>.*\n/m).map((reply) => reply.trimEnd());
+  const text = segments ? result.stdout : result.stdout.replace(/(?<=^(\d [de] )?)[\dA-F]{4}:/gm, '');
+  const [entry, ...replies] = text
+    .replaceAll('\r', '')
+    .split(/^>.*\n/m)
+    .map((reply) => reply.trimEnd());
   for (const [i, [command, wanted = '']] of exchanges.entries()) {
     if (typeof wanted === 'string') expect(replies[i], command).to.equal(wanted);
     else if (wanted instanceof RegExp) expect(replies[i], command).to.match(wanted);

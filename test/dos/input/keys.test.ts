@@ -31,7 +31,8 @@ describe('a key script', () => {
     ['ée\u0301', [0x0082, 0x0082]],
     ['{CapsLock}a', [0x1e41]],
   ] as const) {
-    it(`types ${JSON.stringify(script)} as a PC keyboard does`, async () => expect(await wordsFor(script)).to.deep.equal(words));
+    it(`types ${JSON.stringify(script)} as a PC keyboard does`, async () =>
+      expect(await wordsFor(script)).to.deep.equal(words));
   }
 
   it('loses no key to a slow program, however small the buffer', async () => {
@@ -75,19 +76,36 @@ describe('a key script', () => {
     ['a{Enter', "column 2: this '{' is never closed"],
     ['😀', "'😀' is not in code page 437"],
   ]) {
-    it(`reports ${JSON.stringify(script)} as a mistake`, () => expect(() => parse(script)).to.throw(KeyScriptError, message));
+    it(`reports ${JSON.stringify(script)} as a mistake`, () =>
+      expect(() => parse(script)).to.throw(KeyScriptError, message));
   }
 
   it('made at random gives real keys, or a mistake with its place', () => {
-    const scraps = fc.constantFrom('{', '}', '{Ctrl+', '{Alt+', '+', 'Up}', '{wait:', '{sleep:', '9}', 'constructor}', '\r', '\0');
-    const property = fc.property(fc.array(fc.oneof(scraps, fc.string({ unit: 'binary-ascii', maxLength: 2 }))), (parts) => {
-      try {
-        for (const step of parse(parts.join(''))) if ('key' in step) expect(step.key.code).to.be.within(1, 0x17f);
-      } catch (error) {
-        if (!(error instanceof KeyScriptError)) throw error;
-        expect(error.message).to.match(/^keys, line \d+, column \d+: /);
-      }
-    });
+    const scraps = fc.constantFrom(
+      '{',
+      '}',
+      '{Ctrl+',
+      '{Alt+',
+      '+',
+      'Up}',
+      '{wait:',
+      '{sleep:',
+      '9}',
+      'constructor}',
+      '\r',
+      '\0',
+    );
+    const property = fc.property(
+      fc.array(fc.oneof(scraps, fc.string({ unit: 'binary-ascii', maxLength: 2 }))),
+      (parts) => {
+        try {
+          for (const step of parse(parts.join(''))) if ('key' in step) expect(step.key.code).to.be.within(1, 0x17f);
+        } catch (error) {
+          if (!(error instanceof KeyScriptError)) throw error;
+          expect(error.message).to.match(/^keys, line \d+, column \d+: /);
+        }
+      },
+    );
     fc.assert(property, fuzzing(2000));
   });
 });

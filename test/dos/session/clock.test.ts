@@ -10,8 +10,9 @@ import { CLOCK, inMemory, runSource } from './support.ts';
 const REPORT = `mov [80h], cx | mov [82h], dx | mov ah, 40h | mov bx, 1 | mov cx, 4 | mov dx, 80h | int 21h | ${EXIT}`;
 const TIME = `mov ah, 2Ch | int 21h | ${REPORT}`;
 /** Counts in CX:DX for ten ticks. */
-const COUNT = `mov ax, 40h | mov es, ax | mov bx, [es:6Ch] | add bx, 10 | xor cx, cx | xor dx, dx
-  next: add dx, 1 | adc cx, 0 | cmp bx, [es:6Ch] | jne next | ${REPORT}`;
+const COUNT = `mov ax, 251Ch | mov dx, tick | int 21h | xor cx, cx | xor dx, dx
+  next: add dx, 1 | adc cx, 0 | cmp byte [left], 0 | jg next | ${REPORT}
+  tick: dec byte [cs:left] | iret | left: db 10`;
 
 async function reported(source, options = {}) {
   const bytes = Buffer.from((await runSource(source, options)).stdoutBytes);
@@ -50,7 +51,9 @@ describe('the repeatable clock', () => {
   it('stands still while standard input is late', async () => {
     const source = `mov ah, 3Fh | mov bx, 0 | mov cx, 1 | mov dx, 80h | int 21h | ${COUNT}`;
     const late = Readable.from([delay(120, 'a')]);
-    expect(await reported(source, { stdin: late, speed: 5 })).to.equal(await reported(source, { stdin: 'a', speed: 5 }));
+    expect(await reported(source, { stdin: late, speed: 5 })).to.equal(
+      await reported(source, { stdin: 'a', speed: 5 }),
+    );
   });
 
   it('dates the files that are written, on the host too', async () => {

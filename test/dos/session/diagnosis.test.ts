@@ -6,7 +6,13 @@ import { failureOf, runSource } from './support.ts';
 describe('a machine that cannot go on names the program, the place, the instruction and a remedy', () => {
   for (const [cause, source, cpu, place, remedy] of [
     ['invalid opcode', 'nop | movzx ax, bl', 286, '0101 (0F B6 C3: MOVZX AX,BL)', 'try --cpu 386'],
-    ['access past the end of a segment', 'mov ax, [0FFFFh]', 386, '0100 (A1 FF FF: MOV AX,WORD PTR [FFFF])', 'try --cpu 8086'],
+    [
+      'access past the end of a segment',
+      'mov ax, [0FFFFh]',
+      386,
+      '0100 (A1 FF FF: MOV AX,WORD PTR [FFFF])',
+      'try --cpu 8086',
+    ],
     ['halted with interrupts off', 'cli | hlt', 8086, '0101 (F4: HLT)', '--trace dos'],
     [
       'the chain of memory control blocks is broken',
@@ -18,7 +24,9 @@ describe('a machine that cannot go on names the program, the place, the instruct
   ] as const) {
     it(`for "${cause}"`, async () => {
       const { message } = await failureOf(runSource(source, { cpu }), MachineError);
-      expect(message.replace(/ at [\dA-F]{4}:/, ' at CS:')).to.include(`TEST.COM: ${cause} at CS:${place}; `).and.include(remedy);
+      expect(message.replace(/ at [\dA-F]{4}:/, ' at CS:'))
+        .to.include(`TEST.COM: ${cause} at CS:${place}; `)
+        .and.include(remedy);
     });
   }
 

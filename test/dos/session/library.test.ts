@@ -5,7 +5,18 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect } from 'chai';
-import { AbortError, launch, LoadError, MachineError, MemoryDrive, NotFoundError, run, TimeoutError, UsageError } from '../../../index.ts';
+import { Capture } from '../../../dos/session/capture.ts';
+import {
+  AbortError,
+  LoadError,
+  launch,
+  MachineError,
+  MemoryDrive,
+  NotFoundError,
+  run,
+  TimeoutError,
+  UsageError,
+} from '../../../index.ts';
 import { folderWith, ROOT } from '../../support/command.ts';
 import { SAMPLES } from '../../support/samples.ts';
 import { CLOCK, failureOf, inMemory, launchSample, runSource } from './support.ts';
@@ -50,9 +61,19 @@ describe('run', () => {
   }
 
   it('fails with the error of an input stream or an output listener', async () => {
-    const stdin = new Readable({ read: () => stdin.destroy(new RangeError('in')) });
-    expect((await failureOf(run('cat', inMemory({ stdin })), Error)).message).to.include('in');
+    const stdin = new Readable({ read: () => stdin.destroy(new RangeError()) });
+    await failureOf(run('cat', inMemory({ stdin })), RangeError);
     await failureOf(run('cat', inMemory({ stdin: 'a', onStdout: () => Promise.reject(new RangeError()) })), RangeError);
+  });
+
+  it('ends only when a listener has taken the last of the output', async () => {
+    let taken = '';
+    const onStdout = async (bytes) => {
+      await turn();
+      taken += Buffer.from(bytes);
+    };
+    expect((await run('hello', inMemory({ onStdout }))).stdout).to.equal('');
+    expect(taken).to.equal('Hello\r\n');
   });
 
   const FLOOD = 'next: mov ah, 40h | mov bx, 1 | mov cx, 0F000h | mov dx, 0 | int 21h | jmp next';
@@ -70,8 +91,12 @@ describe('run', () => {
     await failureOf(ending, AbortError);
   });
 
-  it('keeps at most 64 MB of output', async () => {
-    expect((await failureOf(runSource(FLOOD), MachineError)).message).to.include('more than the 64 MB');
+  it('keeps at most 64 MB of a stream, unless a listener takes it', () => {
+    const [keeper, passer, megabyte] = [new Capture(), new Capture(() => {}), new Uint8Array(2 ** 20)];
+    for (let i = 0; i < 64; i++) for (const capture of [keeper, passer]) capture.write(megabyte);
+    expect(() => keeper.write(Uint8Array.of(0))).to.throw(MachineError, 'more than the 64 MB');
+    passer.write(megabyte);
+    expect(passer.bytes).to.have.length(0);
   });
 
   it('lets the event loop turn, and stops on a signal, which it then lets go of', async () => {
@@ -125,7 +150,10 @@ describe('run', () => {
 });
 
 describe('launch', () => {
-  for (const [mode, clock] of [["the host's clock", undefined], ['the repeatable clock', CLOCK]]) {
+  for (const [mode, clock] of [
+    ["the host's clock", undefined],
+    ['the repeatable clock', CLOCK],
+  ]) {
     it(`drives a program by its screen and keys, on ${mode}`, async () => {
       const session = await launchSample('keys', { clock });
       await session.waitFor('Ready>');
@@ -159,7 +187,9 @@ describe('launch', () => {
 
   it('says so when the program has ended before some text or keys', async () => {
     const session = await launchSample('oops');
-    expect((await failureOf(session.waitFor('x'), MachineError)).message).to.include('ended with code 3 before showing "x"');
+    expect((await failureOf(session.waitFor('x'), MachineError)).message).to.include(
+      'ended with code 3 before showing "x"',
+    );
     expect((await failureOf(session.type('x'), MachineError)).screen).to.equal('oops');
     await session.waitFor('oops');
   });
@@ -200,6 +230,10 @@ describe('the built library', () => {
       await (await launch('programs/chart.com', { clock: '${CLOCK}' })).waitFor('Press');
       process.exitCode = 40 + process.listenerCount('SIGINT') + process.listenerCount('SIGTERM');`;
     const options = { cwd: ROOT, encoding: 'utf8', timeout: 30_000 } as const;
-    expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], options)).to.include({ status: 40, stdout: '', stderr: '' });
+    expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], options)).to.include({
+      status: 40,
+      stdout: '',
+      stderr: '',
+    });
   });
 });

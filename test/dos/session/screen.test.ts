@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import xterm from '@xterm/headless';
+import { Terminal } from '@xterm/headless';
 import { expect } from 'chai';
 import { run, TimeoutError } from '../../../index.ts';
 import { folderWith } from '../../support/command.ts';
@@ -30,7 +30,14 @@ describe('a screen', () => {
 
   it('has no cells beyond its edges', async () => {
     const { screen } = await runSource(EXIT);
-    for (const [row, column] of [[25, 0], [0, 80], [-1, 0], [1, -1], [0.5, 0]]) expect(() => screen.cell(row, column)).to.throw(RangeError);
+    for (const [row, column] of [
+      [25, 0],
+      [0, 80],
+      [-1, 0],
+      [1, -1],
+      [0.5, 0],
+    ])
+      expect(() => screen.cell(row, column)).to.throw(RangeError);
   });
 
   it('shows underline and reverse on a monochrome adapter', async () => {
@@ -45,7 +52,12 @@ describe('a screen', () => {
 
   it('finds text that runs on to the next row, or spans two lines', async () => {
     const { screen } = await run('cat', inMemory({ stdin: `${'.'.repeat(78)}wrap\r\nnext` }));
-    expect(['wrap', 'ap\nnext', 'next ', 'apnext'].map((text) => screen.shows(text))).to.deep.equal([true, true, true, false]);
+    expect(['wrap', 'ap\nnext', 'next ', 'apnext'].map((text) => screen.shows(text))).to.deep.equal([
+      true,
+      true,
+      true,
+      false,
+    ]);
   });
 });
 
@@ -55,7 +67,7 @@ describe('a screen dump', () => {
   });
 
   it('in ANSI paints the same glyphs and colours on a terminal', async () => {
-    const terminal = new xterm.Terminal({ cols: 80, rows: 26, convertEol: true, allowProposedApi: true });
+    const terminal = new Terminal({ cols: 80, rows: 26, convertEol: true, allowProposedApi: true });
     const text = await dumped('a.ans');
     await new Promise<void>((resolve) => terminal.write(text, resolve));
     const cells = Array.from(CP437, (_, i) => terminal.buffer.active.getLine(Math.floor(i / 80))?.getCell(i % 80));
@@ -66,13 +78,20 @@ describe('a screen dump', () => {
   it('in HTML has the colours, and escapes markup', async () => {
     const html = await dumped('a.HTML');
     expect(html).to.include('<span style="color:#ff5555;background:#00aaaa">&lt;</span>');
-    const escaped = CP437.replace('&', '&amp;').replace('<', '&lt;').replace('>', '&gt;').replace('"', '&quot;').replace("'", '&#39;');
+    const escaped = CP437.replace('&', '&amp;')
+      .replace('<', '&lt;')
+      .replace('>', '&gt;')
+      .replace('"', '&quot;')
+      .replace("'", '&#39;');
     expect(html.replace(/<[^>]*>|\n/g, '')).to.include(escaped);
   });
 
   it('is written when the run fails, too', async () => {
     const dumpScreen = join(folderWith(), 'a.txt');
-    await failureOf(runSource("mov ax, 0E21h | int 10h | jmp $", { dumpScreen, clock: undefined, timeout: 0.3 }), TimeoutError);
+    await failureOf(
+      runSource('mov ax, 0E21h | int 10h | jmp $', { dumpScreen, clock: undefined, timeout: 0.3 }),
+      TimeoutError,
+    );
     expect(readFileSync(dumpScreen, 'utf8')).to.equal('!\n');
   });
 });

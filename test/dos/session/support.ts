@@ -20,7 +20,10 @@ export function launchSample(name, options = {}) {
 
 /** The error that a promise is rejected with, which has to be of the given class. */
 export async function failureOf(promise, kind) {
-  const error = await promise.then(() => undefined, (reason) => reason);
+  const error = await promise.then(
+    () => undefined,
+    (reason) => reason,
+  );
   expect(error).to.be.instanceOf(kind);
   return error;
 }

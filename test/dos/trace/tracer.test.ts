@@ -35,8 +35,11 @@ describe('the trace', () => {
   });
 
   it('marks the calls that are not implemented', async () => {
-    const lines = await traced('dos,bios', 'mov ah, 0EEh | int 21h | mov ah, 0EEh | int 10h');
-    expect(lines.filter((line) => line.endsWith('= not implemented')).map((line) => line.slice(0, 5))).to.deep.equal(['21/EE', '10/EE']);
+    const lines = await traced('dos,bios', 'mov ah, 0EEh | int 21h | mov ah, 0EEh | int 10h', { video: 'vga' });
+    expect(lines.filter((line) => line.endsWith('= not implemented')).map((line) => line.slice(0, 5))).to.deep.equal([
+      '21/EE',
+      '10/EE',
+    ]);
   });
 
   it('escapes control characters', async () => {
@@ -44,14 +47,16 @@ describe('the trace', () => {
   });
 
   it('gives BIOS calls, and the result of one that had to wait', async () => {
-    expect(await traced('bios', 'mov ah, 2 | mov bh, 0 | mov dx, 304h | int 10h | mov ah, 0 | int 16h', { keys: 'a' })).to.include.members([
-      '10/02 set_cursor(page 0, row 3, column 4) = ok',
-      '16/00 read_key() = 1E61',
-    ]);
+    expect(
+      await traced('bios', 'mov ah, 2 | mov bh, 0 | mov dx, 304h | int 10h | mov ah, 0 | int 16h', { keys: 'a' }),
+    ).to.include.members(['10/02 set_cursor(page 0, row 3, column 4) = ok', '16/00 read_key() = 1E61']);
   });
 
   it('gives port accesses', async () => {
-    expect((await traced('ports', 'mov al, 0FCh | out 21h, al | in al, 21h')).slice(-2)).to.deep.equal(['out 0021 < FC', 'in  0021 = FC']);
+    expect((await traced('ports', 'mov al, 0FCh | out 21h, al | in al, 21h')).slice(-2)).to.deep.equal([
+      'out 0021 < FC',
+      'in  0021 = FC',
+    ]);
   });
 
   it('gives every instruction, with the registers before it', async () => {
@@ -63,14 +68,20 @@ describe('the trace', () => {
     const traceFile = join(folderWith(), 'trace.log');
     const source = 'mov cx, 5000 | next: loop next | in al, 40h | mov ah, 4Ch | int 21h';
     const { exitCode } = await runSource(source);
-    expect(await runSource(source, { trace: ['dos', 'bios', 'ports', 'cpu'], traceFile })).to.include({ exitCode, stderr: '' });
+    expect(await runSource(source, { trace: ['dos', 'bios', 'ports', 'cpu'], traceFile })).to.include({
+      exitCode,
+      stderr: '',
+    });
     expect(readFileSync(traceFile, 'utf8')).to.include(`21/4C exit(${exitCode}) = ok\n`);
   });
 
   it('uses only registers and formats that exist', async () => {
-    const calls = Object.keys(SIGNATURES[0x21]).map(Number).filter((key) => ![0, 0x31, 0x4c, 0x50, 0x55].includes(key));
+    const calls = Object.keys(SIGNATURES[0x21])
+      .map(Number)
+      .filter((key) => ![0, 0x31, 0x4c, 0x50, 0x55].includes(key));
     const source = calls.map((key) => `mov ax, ${key > 0xff ? key : key << 8} | call issue`).join('\n');
-    const issue = 'issue: push cs | pop ds | push cs | pop es | mov bx, 4000h | mov dx, bx | mov si, bx | mov di, bx | mov cx, 1 | int 21h | ret';
+    const issue =
+      'issue: push cs | pop ds | push cs | pop es | mov bx, 4000h | mov dx, bx | mov si, bx | mov di, bx | mov cx, 1 | int 21h | ret';
     const { stderr } = await runSource(`${source} | ${EXIT} | ${issue}`, { trace: 'dos', stdin: '\r\n'.repeat(9) });
     expect(stderr.match(/^21\//gm)).to.have.length(calls.length + 2);
     expect(stderr).not.to.match(/undefined|NaN|\{/);
