@@ -114,31 +114,32 @@ function handleNamed({ regs, memory, ems }: Call): number | undefined {
 }
 
 const emsServices: ServiceTable<Call> = {
-  64: function getStatus(): void {},
-  65: ({ regs }) => regs.load({ bx: FRAME_SEGMENT }),
-  66: countPages,
-  67: (call) => (call.regs.bx === 0 ? refuse(EmsStatus.ZeroPages)() : allocate(call)),
-  68: ({ regs, ems }) => ems.mapLogical(ems.handle(regs.dx), regs.bx, regs.al),
-  69: function release({ regs, ems }): void {
+  0x40: function getStatus(): void {},
+  0x41: ({ regs }) => regs.load({ bx: FRAME_SEGMENT }),
+  0x42: countPages,
+  0x43: (call) => (call.regs.bx === 0 ? refuse(EmsStatus.ZeroPages)() : allocate(call)),
+  0x44: ({ regs, ems }) => ems.mapLogical(ems.handle(regs.dx), regs.bx, regs.al),
+  0x45: function release({ regs, ems }): void {
     const handle = ems.handle(regs.dx);
     if (handle.savedMap) throw new EmsError(EmsStatus.MapStillSaved);
     ems.resize(handle, 0);
+    handle.name = NO_NAME;
     if (regs.dx !== 0) ems.handles.delete(regs.dx);
   },
-  70: ({ regs }) => regs.load({ ax: 0x40 }),
-  71: function saveMap({ regs, ems }): void {
+  0x46: ({ regs }) => regs.load({ ax: 0x40 }),
+  0x47: function saveMap({ regs, ems }): void {
     const handle = ems.handle(regs.dx);
     if (handle.savedMap) throw new EmsError(EmsStatus.MapAlreadySaved);
     handle.savedMap = [...ems.map];
   },
-  72: function restoreSavedMap(call): void {
+  0x48: function restoreSavedMap(call): void {
     const handle = call.ems.handle(call.regs.dx);
     restoreMap(call, handle.savedMap ?? refuse(EmsStatus.NoSavedMap)());
     handle.savedMap = undefined;
   },
-  75: ({ regs, ems }) => regs.load({ bx: ems.handles.size }),
-  76: ({ regs, ems }) => regs.load({ bx: ems.handle(regs.dx).pages.length }),
-  77: function listHandles({ regs, memory, ems }): void {
+  0x4b: ({ regs, ems }) => regs.load({ bx: ems.handles.size }),
+  0x4c: ({ regs, ems }) => regs.load({ bx: ems.handle(regs.dx).pages.length }),
+  0x4d: function listHandles({ regs, memory, ems }): void {
     writeWords(
       memory,
       regs.esDi,
@@ -146,7 +147,7 @@ const emsServices: ServiceTable<Call> = {
     );
     regs.bx = ems.handles.size;
   },
-  78: byAl(
+  0x4e: byAl(
     getMap,
     setMap,
     function swapMap(call): void {
@@ -156,37 +157,51 @@ const emsServices: ServiceTable<Call> = {
     },
     ({ regs }) => regs.load({ ax: 2 * FRAME_PAGES }),
   ),
-  79: byAl(
+  0x4f: byAl(
     function getPartialMap({ regs, memory, ems }): void {
-      const count = Math.min(memory.read16(regs.dsSi), FRAME_PAGES);
+      const count = memory.read16(regs.dsSi);
+      if (count > FRAME_PAGES) throw new EmsError(EmsStatus.BadPhysicalPage);
       const parts = readWords(memory, regs.dsSi + 2, count).map(physicalPageAt);
       writeWords(memory, regs.esDi, [count, ...parts.flatMap((physical) => [physical, ems.map[physical]])]);
     },
     function setPartialMap({ regs, memory, ems }): void {
-      for (let i = 0; i < Math.min(memory.read16(regs.dsSi), FRAME_PAGES); i++) {
+      const count = memory.read16(regs.dsSi);
+      if (count > FRAME_PAGES) throw new EmsError(EmsStatus.CorruptMap);
+      for (let i = 0; i < count; i++) {
         const [physical, page] = readWords(memory, regs.dsSi + 2 + 4 * i, 2);
-        ems.mapPage(page, physical % FRAME_PAGES);
+        if (physical >= FRAME_PAGES) throw new EmsError(EmsStatus.CorruptMap);
+        ems.mapPage(page, physical);
       }
     },
     ({ regs }) => regs.load({ ax: 2 + 4 * regs.bl }),
   ),
-  80: (call) => mapList(call, call.regs.dsSi, call.regs.cx),
-  81: ({ regs, ems }) => ems.resize(ems.handle(regs.dx), regs.bx),
+  0x50: (call) => mapList(call, call.regs.dsSi, call.regs.cx),
+  0x51: function reallocate({ regs, ems }): void {
+    const handle = ems.handle(regs.dx);
+    const wanted = regs.bx;
+    // A refusal leaves the present size in BX.
+    regs.bx = handle.pages.length;
+    ems.resize(handle, wanted);
+    regs.bx = wanted;
+  },
   // Every handle is volatile.
-  82: byAl(
+  0x52: byAl(
     ({ regs, ems }) => regs.load({ ax: ems.handle(regs.dx) && 0 }),
-    ({ regs }) => (regs.bl === 0 ? undefined : refuse(EmsStatus.Unsupported)()),
+    function setAttribute({ regs, ems }): void {
+      ems.handle(regs.dx);
+      if (regs.bl > 0) throw new EmsError(regs.bl === 1 ? EmsStatus.Unsupported : EmsStatus.BadAttribute);
+    },
     ({ regs }) => regs.load({ ax: 0 }),
   ),
-  83: byAl(
+  0x53: byAl(
     ({ regs, memory, ems }) => memory.writeText(regs.esDi, ems.handle(regs.dx).name),
     function setName(call): void {
       const { regs, memory, ems } = call;
-      if ((handleNamed(call) ?? regs.dx) !== regs.dx) throw new EmsError(EmsStatus.NameInUse);
+      if ((handleNamed(call) ?? regs.dx) !== regs.dx) throw new EmsError(EmsStatus.BadName);
       ems.handle(regs.dx).name = memory.readText(regs.dsSi, 8);
     },
   ),
-  84: byAl(
+  0x54: byAl(
     function listNames({ regs, memory, ems }): void {
       memory.writeBytes(
         regs.esDi,
@@ -194,25 +209,28 @@ const emsServices: ServiceTable<Call> = {
       );
       regs.al = ems.handles.size;
     },
-    (call) => call.regs.load({ dx: handleNamed(call) ?? refuse(EmsStatus.NameNotFound)() }),
+    function findName(call): void {
+      if (call.memory.readText(call.regs.dsSi, 8) === NO_NAME) throw new EmsError(EmsStatus.BadName);
+      call.regs.dx = handleNamed(call) ?? refuse(EmsStatus.NameNotFound)();
+    },
     ({ regs }) => regs.load({ bx: MAX_HANDLES }),
   ),
-  85: function mapAndJump(call): void {
+  0x55: function mapAndJump(call): void {
     const { regs, memory } = call;
     const target = memory.read32(regs.dsSi);
     mapCountedList(call, 4);
     memory.write32(linear(regs.ss, regs.sp), target);
   },
-  86: (call) => {
+  0x56: (call) => {
     if (call.regs.al === 2) return call.regs.load({ bx: 4 });
     mapCountedList(call, 4);
     return mapAndCall(call);
   },
-  87: function move({ bios, regs, memory, ems }): void {
+  0x57: function move({ bios, regs, memory, ems }): void {
     if (regs.al > 1) throw new EmsError(EmsStatus.UnknownSubfunction);
     bios.cpu.charge(moveRegion(ems, memory, regs.dsSi, regs.al === 1) >> 2);
   },
-  88: byAl(
+  0x58: byAl(
     function listFrame({ regs, memory, ems }): void {
       writeWords(
         memory,
@@ -223,14 +241,14 @@ const emsServices: ServiceTable<Call> = {
     },
     ({ regs }) => regs.load({ cx: FRAME_PAGES }),
   ),
-  89: byAl(
+  0x59: byAl(
     ({ regs, memory }) => writeWords(memory, regs.esDi, [PAGE_PARAGRAPHS, 0, 2 * FRAME_PAGES, 0, 0]),
     countPages,
   ),
-  90: byAl(allocate, allocate),
-  91: refuse(EmsStatus.AccessDenied),
-  92: function prepareForRestart(): void {},
-  93: refuse(EmsStatus.AccessDenied),
+  0x5a: byAl(allocate, allocate),
+  0x5b: refuse(EmsStatus.AccessDenied),
+  0x5c: function prepareForRestart(): void {},
+  0x5d: refuse(EmsStatus.AccessDenied),
 };
 
 /** Leaves the status in AH. */

@@ -18,6 +18,7 @@ export const enum EmsStatus {
   MapAlreadySaved = 0x8d,
   NoSavedMap = 0x8e,
   UnknownSubfunction = 0x8f,
+  BadAttribute = 0x90,
   Unsupported = 0x91,
   MovedOverlapping = 0x92,
   RegionTooLong = 0x93,
@@ -26,8 +27,10 @@ export const enum EmsStatus {
   ExchangeOverlaps = 0x97,
   BadMemoryType = 0x98,
   NameNotFound = 0xa0,
-  NameInUse = 0xa1,
+  /** It is in use, or was looked for and is empty. */
+  BadName = 0xa1,
   WrapsAround = 0xa2,
+  CorruptMap = 0xa3,
   AccessDenied = 0xa4,
 }
 

@@ -3,6 +3,7 @@ import type { Bios } from '../../bios/bios.js';
 import { Code } from '../../bios/rom.js';
 import { dword, struct, word } from '../../bios/struct.js';
 import { withA20 } from '../../bios/system.js';
+import { Generation } from '../../core/cpu/models.js';
 import { Reg } from '../../core/layout.js';
 import { farToLinear } from '../../core/memory.js';
 
@@ -77,18 +78,20 @@ export class Xms {
   }
 
   private call(): void {
-    const { regs, pc } = this.bios;
+    const { regs, pc, cpu } = this.bios;
     const number = regs.ah;
     // The 32-bit functions are the 16-bit ones with the top bit set.
     const size = number & 0x80 ? 4 : 2;
     pc.idle.noteWork();
-    if (number === 0x00) regs.load({ ax: 0x0300, bx: 0x0300, dx: Number(this.hasHma) });
+    if (size === 4 && !cpu.isAtLeast(Generation.I386)) regs.load({ ax: 0, bx: (regs.bh << 8) | Status.NotImplemented });
+    else if (number === 0x00) regs.load({ ax: 0x0300, bx: 0x0300, dx: Number(this.hasHma) });
     else if (number === 0x07) regs.load({ ax: Number(pc.memory.a20), bx: regs.bh << 8 });
     else if ((number & 0x7f) === 0x08) this.query(size);
     else {
       const status = this.perform(number, size);
       regs.ax = status === Status.Ok ? 1 : 0;
-      if (status !== Status.Ok) regs.bl = status;
+      // HIMEM.SYS clears BL on success, unless there is a result in it.
+      if (status !== Status.Ok || (number !== 0x0c && number !== 0x0e)) regs.bl = status;
     }
   }
 

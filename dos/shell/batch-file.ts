@@ -11,10 +11,16 @@ const MAX_SIZE = 4 * 1024 * 1024;
 /** As in MS-DOS, only this much of a label counts. */
 const LABEL_LENGTH = 8;
 
-/** A file that a modern editor saved is converted to the code page. Any other is taken to be in it already. */
+/**
+ * What a modern editor saved is converted to the code page, and the rest is taken to be in it already. With no
+ * byte-order mark each line is judged alone, so that one odd character does not garble the others.
+ */
 function toDosText(bytes: Uint8Array, codepage: Codepage): string {
-  const unicode = decodeUnicode(bytes);
-  return markedEncoding(bytes) || codepage.canEncode(unicode) ? codepage.encode(unicode) : fromBytes(bytes);
+  if (markedEncoding(bytes)) return codepage.encode(decodeUnicode(bytes));
+  return fromBytes(bytes).replace(/[ -~]?[\x80-\xff][^\r\n]*/g, (text) => {
+    const unicode = Buffer.from(text, 'latin1').toString();
+    return !unicode.includes('\ufffd') && codepage.canEncode(unicode) ? codepage.encode(unicode) : text;
+  });
 }
 
 function labelOf(text: string): string {

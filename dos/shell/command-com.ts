@@ -1,7 +1,7 @@
 /** COMMAND.COM: a few bytes that call the built-in shell, so that programs can EXEC it like any other. */
 import { Code } from '../../bios/rom.js';
 import { HOLD, type Routine } from '../../bios/services.js';
-import { littleEndian } from '../../core/memory.js';
+import { farPointer, littleEndian } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { paragraphs } from '../kernel/arena.js';
 import { DosVector, ExitKind, terminate } from '../kernel/processes.js';
@@ -11,6 +11,7 @@ import { SPARE_ENVIRONMENT } from './variables.js';
 
 const MOV_SP = 0xbc;
 const BACK_DOOR_VECTOR = 0x2e;
+const SHELL_VECTORS = [DosVector.CtrlC, DosVector.CriticalError];
 
 /** What the first shell is there to do. When that is done, so is the machine. */
 export interface Mission {
@@ -19,7 +20,8 @@ export interface Mission {
 }
 
 export class CommandCom {
-  readonly image: Uint8Array;
+  /** It is as large as the shell's whole area, so that it is not started where that would not fit. */
+  readonly image = new Uint8Array(ShellArea.End - ShellArea.Start);
   mission: Mission | undefined;
   private readonly yieldPoint: number;
   private root: Shell | undefined;
@@ -30,7 +32,7 @@ export class CommandCom {
       () => (this.mission && !this.root ? this.runRoot(this.mission) : this.runSecondary()),
       Code.retf,
     );
-    this.image = Uint8Array.of(MOV_SP, ...littleEndian(ShellArea.End, 2), ...Code.callFar(entry));
+    this.image.set([MOV_SP, ...littleEndian(ShellArea.End, 2), ...Code.callFar(entry)]);
     this.yieldPoint = bios.rom.add([...Code.sti, ...Code.retf]);
     services.serve(BACK_DOOR_VECTOR, () => this.runInRoot());
   }
@@ -46,9 +48,22 @@ export class CommandCom {
     return shell;
   }
 
+  /** Programs take the segment of these vectors for the shell's PSP, so each goes by way of a jump there. */
+  private claimVectors({ psp }: Shell, vectors: readonly number[]): void {
+    const { services, memory } = this.dos;
+    let offset: number = ShellArea.Jumps;
+    for (const vector of vectors) {
+      const jump = Code.jumpFar(services.defaultVectors[vector]);
+      memory.writeBytes(psp.address + offset, jump);
+      services.setVector(vector, farPointer(psp.segment, offset));
+      offset += jump.length;
+    }
+  }
+
   private *runRoot(mission: Mission): Routine {
     const shell = this.begin(2 * SPARE_ENVIRONMENT);
     this.root = shell;
+    this.claimVectors(shell, [...SHELL_VECTORS, BACK_DOOR_VECTOR]);
     yield* shell.supervise(mission.perform(shell));
     mission.finish(shell.status);
     for (;;) yield HOLD;
@@ -59,8 +74,7 @@ export class CommandCom {
     const { parent, tail } = dos.psp;
     const [, switches, mode = '', line] = /^(.*?)(?:\/([ck])(.*))?$/is.exec(tail) ?? [];
     const shell = this.begin(Number(/\/e:(\d+)/i.exec(switches)?.[1] ?? SPARE_ENVIRONMENT));
-    for (const vector of [DosVector.CtrlC, DosVector.CriticalError])
-      dos.services.setVector(vector, dos.services.defaultVectors[vector]);
+    this.claimVectors(shell, SHELL_VECTORS);
     const goesOn = mode === '' || (yield* shell.supervise(shell.call(shell.runTyped(line))));
     if (goesOn && mode.toUpperCase() !== 'C') yield* shell.converse();
     shell.psp.parent = parent;

@@ -1,3 +1,4 @@
+import { Code } from '../../bios/rom.js';
 import type { Routine } from '../../bios/services.js';
 import { assign } from '../../bios/struct.js';
 import { Flag } from '../../core/cpu/flags.js';
@@ -9,13 +10,16 @@ import { MAX_TAIL_LENGTH, type Psp } from '../kernel/psp.js';
 import { ExecParameters } from '../services/programs.js';
 import { CommandError, splitWords } from './syntax.js';
 
-/** Offsets in a shell's segment. Its code is at 100h, and its stack lies below End. */
+/** Offsets in a shell's segment. Its stack lies below End. */
 export const enum ShellArea {
+  Start = 0x100,
+  CallDos = 0x10c,
   Parameters = 0x110,
   FirstFcb = 0x130,
   SecondFcb = 0x140,
   Tail = 0x150,
   Path = 0x1d0,
+  Jumps = 0x2d0,
   End = 0x500,
 }
 
@@ -39,7 +43,9 @@ export function* launch(dos: Dos, shell: Psp, path: string, tail: string): Routi
     secondFcb: farPointer(segment, ShellArea.SecondFcb),
   });
   const inputs = { ax: 0x4b00, ds: segment, dx: ShellArea.Path, es: segment, bx: ShellArea.Parameters };
-  const { flags } = yield* services.callInterrupt(0x21, inputs);
+  // The child's terminate address then lies in the shell's segment, which is one way for it to find the shell.
+  memory.writeBytes(address + ShellArea.CallDos, [...Code.int(0x21), ...Code.retf]);
+  const { flags } = yield* services.callFar(farPointer(segment, ShellArea.CallDos), inputs);
   if (flags & Flag.Carry) throw dos.lastError ?? new DosError(Errno.InvalidFunction);
   const status = (state.exitKind << 8) | state.exitCode;
   state.exitKind = state.exitCode = 0;

@@ -9,12 +9,13 @@ import { ExitKind } from '../kernel/processes.js';
 import type { Psp } from '../kernel/psp.js';
 import { toBytes } from '../text.js';
 import { BatchFile } from './batch-file.js';
+import { withSilentLoop } from './commands/flow.js';
 import { COMMANDS } from './commands/index.js';
 import { launch } from './launcher.js';
 import { completions, promptText } from './prompt.js';
 import { runPipeline } from './redirection.js';
 import { findProgram } from './search-path.js';
-import { CommandError, ExitRequest, expand, MAX_LINE, parsePipeline, splitWords } from './syntax.js';
+import { CommandError, ExitRequest, expand, parsePipeline, splitWords, TooDeep, withinLimit } from './syntax.js';
 import { Variables } from './variables.js';
 
 const MAX_NESTING = 100;
@@ -66,6 +67,11 @@ export class Shell {
       yield* work;
     } catch (error) {
       if (error instanceof ExitRequest) return false;
+      if (error instanceof TooDeep) {
+        this.status = Status.Failed;
+        yield* this.complain(error);
+        return true;
+      }
       if (!(error instanceof BreakRequest)) throw error;
       this.status = Status.Interrupted;
       if (error.message === '') yield* this.dos.console.write(toBytes('^C\r\n'), this.dos.console.echoSink, false);
@@ -100,7 +106,7 @@ export class Shell {
   }
 
   *nested(work: Routine): Routine {
-    if (this.depth >= MAX_NESTING) throw new CommandError(`Commands are nested more than ${MAX_NESTING} deep`);
+    if (this.depth >= MAX_NESTING) throw new TooDeep(`Commands are nested more than ${MAX_NESTING} deep`);
     this.depth++;
     try {
       yield* work;
@@ -113,7 +119,7 @@ export class Shell {
   *execute(text: string): Routine {
     const command = text.replace(/^[ \t,;=@]+/, '');
     if (command === '') return;
-    const name = /^[a-z]+(?=$|[ \t,;=/\\.+[\]"]|:(?<=echo:))/i.exec(command)?.[0] ?? '';
+    const name = /^[a-z]+(?=$|[ \t,;=/\\.+[\]"]|:(?<=echo:|goto:))/i.exec(command)?.[0] ?? '';
     const internal = COMMANDS.get(name.toUpperCase());
     const drive = /^([a-z]):\\?[ \t]*$/i.exec(command)?.[1];
     if (internal || drive) this.status = this.errorLevel;
@@ -142,8 +148,7 @@ export class Shell {
     } catch (error) {
       if (!(error instanceof CommandError || error instanceof DosError)) throw error;
       if (this.status === this.errorLevel) this.status = Status.Failed;
-      const message = error.message[0].toUpperCase() + error.message.slice(1);
-      yield* this.dos.standardIo.write(toBytes(`${message}\r\n`), Handle.Error);
+      yield* this.complain(error);
     }
   }
 
@@ -157,6 +162,10 @@ export class Shell {
     const answer = yield* this.dos.standardIo.readLine({ limit: 127, history: [] });
     yield* this.dos.standardIo.echo('\n');
     return answer;
+  }
+
+  private complain({ message }: Error): Routine {
+    return this.dos.standardIo.write(toBytes(`${message[0].toUpperCase()}${message.slice(1)}\r\n`), Handle.Error);
   }
 
   private *askAndRun(): Routine {
@@ -186,7 +195,7 @@ export class Shell {
     const source = batch.readLine();
     if (source === undefined) return;
     this.batch = batch;
-    const line = expand(source, (name) => this.variables.get(name), batch.parameters).trimStart();
+    const line = expand(withinLimit(source), (name) => this.variables.get(name), batch.parameters).trimStart();
     yield* this.echoCommand(line);
     yield* this.runLine(line);
   }
@@ -197,7 +206,7 @@ export class Shell {
   }
 
   private *runStages(line: string): Routine {
-    if (line.length > MAX_LINE) throw new CommandError(`Line is longer than ${MAX_LINE} characters`);
+    withinLimit(line);
     const stages = parsePipeline(/^[ \t@]*rem\b/i.test(line) ? line.replaceAll('|', ' ').replace(/<.*/, '') : line);
     const [{ text, input, output }] = stages;
     if (stages.length === 1 && !input && !output) yield* this.execute(text);
@@ -207,7 +216,7 @@ export class Shell {
   /** A batch file that is started with redirection runs to its end under it. */
   private *runRedirected(text: string): Routine {
     const { batch } = this;
-    yield* this.reporting(this.execute(text));
+    yield* this.reporting(this.execute(withSilentLoop(text)));
     if (this.batch !== batch) yield* this.nested(this.runBatchLines());
   }
 

@@ -6,7 +6,15 @@ export class CommandError extends Error {}
 /** Ends the shell, from any depth. */
 export class ExitRequest extends Error {}
 
+/** Ends all the batch files that are running. Those that went on would only call themselves again. */
+export class TooDeep extends Error {}
+
 export const MAX_LINE = 1024;
+
+export function withinLimit(line: string): string {
+  if (line.length > MAX_LINE) throw new CommandError(`Line is longer than ${MAX_LINE} characters`);
+  return line;
+}
 
 /** One command of a pipeline. */
 export interface Stage {
@@ -43,7 +51,7 @@ export function unquote(word: string): string {
 
 /** Separates /switches, in capitals and without their slash, from names. Rejects those that `known` does not match. */
 export function splitSwitches(text: string, known: RegExp, mostNames: number): { names: string[]; switches: string[] } {
-  const parts = text.match(/\/[^ \t,;=/]*|(?:"[^"]*"?|[^ \t,;="/])+/g) ?? [];
+  const parts = text.match(/\/[^ \t,;=/+]*|(?:"[^"]*"?|[^ \t,;="/])+/g) ?? [];
   const switches = parts.filter((part) => part[0] === '/').map((part) => part.slice(1).toUpperCase());
   const names = parts.filter((part) => part[0] !== '/');
   const unknown = switches.find((name) => !known.test(name));

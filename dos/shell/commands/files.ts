@@ -4,6 +4,7 @@ import { Control } from '../../../bios/video/display.js';
 import { hex } from '../../../core/asm/syntax.js';
 import type { Dos } from '../../dos.js';
 import { attempt, DosError, Errno } from '../../errors.js';
+import { FileAttribute } from '../../files/directory.js';
 import { applyPattern, hasWildcards, padName } from '../../files/names.js';
 import { OpenMode } from '../../files/open-file.js';
 import { formatPath, isDirectory, type Location } from '../../files/paths.js';
@@ -104,7 +105,10 @@ const del: InternalCommand = {
     const takesAll = pattern.long ? /^\*(\.\*)?$/.test(pattern.name) : padName(pattern.name) === '?'.repeat(11);
     if (takesAll && !asksEach && !(yield* confirm(shell, 'All files in directory will be deleted!\r\nAre you sure')))
       return;
-    for (const file of matchingFiles(pattern)) {
+    const matches = matchingFiles(pattern);
+    // As in DOS, a wildcard passes over read-only files, unless it finds nothing else.
+    const writable = matches.filter(({ facts }) => !(Number(facts?.attributes) & FileAttribute.ReadOnly));
+    for (const file of writable.length > 0 ? writable : matches) {
       if (!asksEach || (yield* confirm(shell, `${file.entry?.dosPath},    Delete`))) shell.dos.files.remove(file);
     }
   },

@@ -40,10 +40,15 @@ function expandWildcards({ dos }: Shell, word: string): string[] {
   return (attempt(() => findAll(locateWord(dos, word, true))) ?? []).map(({ short }) => folder + short);
 }
 
+/** Keeps the commands that a redirected FOR echoes out of its output. */
+export function withSilentLoop(text: string): string {
+  return text.replace(/^[ \t@]*for[ \t][^)]*\)[ \t]*do[ \t]+/i, '$&@');
+}
+
 function* runFor(shell: Shell, text: string): Routine {
   const [, variable, set, command] = LOOP.exec(text) ?? [];
   if (command === undefined) throw new CommandError('Syntax error');
-  if (/^for[ \t]/i.test(command)) throw new CommandError('FOR cannot be nested');
+  if (/^@*for[ \t]/i.test(command)) throw new CommandError('FOR cannot be nested');
   const { batch } = shell;
   const jumps = batch?.jumps;
   for (const item of splitWords(set).flatMap((word) => expandWildcards(shell, word))) {

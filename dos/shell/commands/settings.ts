@@ -12,7 +12,7 @@ import { CommandError, required, splitWords } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
 
 /** The value after PATH or PROMPT, which may follow an equals sign. */
-function valueOf(text: string): string {
+function valueAfterName(text: string): string {
   return text.replace(/^[ \t=]+/, '');
 }
 
@@ -24,7 +24,7 @@ function set(shell: Shell, text: string): Outcome {
 }
 
 function path(shell: Shell, text: string): Outcome {
-  const value = valueOf(text).trim();
+  const value = valueAfterName(text).trim();
   const current = shell.variables.get('PATH');
   if (value === '') return shell.print(current === undefined ? 'No Path\r\n' : `PATH=${current}\r\n`);
   shell.variables.set('PATH', value === ';' ? '' : shell.dos.codepage.toUpper(value));
@@ -34,7 +34,7 @@ function toggle(name: string, get: (dos: Dos) => boolean, change: (dos: Dos, on:
   return {
     usage: '[ON | OFF]',
     run(shell, text): Outcome {
-      const word = valueOf(text).trim().toUpperCase();
+      const word = valueAfterName(text).trim().toUpperCase();
       if (word === '') return shell.print(`${name} is ${get(shell.dos) ? 'on' : 'off'}\r\n`);
       if (word !== 'ON' && word !== 'OFF') throw new CommandError('Must specify ON or OFF');
       change(shell.dos, word === 'ON');
@@ -71,6 +71,7 @@ function setDate({ calendar }: Dos, text: string): boolean {
 function setTime({ calendar }: Dos, text: string): boolean {
   const [, hours, minutes = 0, seconds = 0, hundredths = 0, half] =
     /^(\d+)(?::(\d+)(?::(\d+)(?:[.,](\d+))?)?)? ?([ap])?m?$/i.exec(text) ?? [];
+  if (half && Number(hours) > 12) return false;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
   return hours !== undefined && calendar.setTime(hour, Number(minutes), Number(seconds), Number(hundredths));
 }
@@ -106,7 +107,7 @@ export const settingCommands: Commands = {
   CTTY: { usage: 'device', run: changeTerminal },
   DATE: calendarCommand('date', 'mm-dd-yy', formatDate, setDate),
   PATH: { usage: '[directory;... | ;]', run: path },
-  PROMPT: { usage: '[text]', run: (shell, text) => shell.variables.set('PROMPT', valueOf(text)) },
+  PROMPT: { usage: '[text]', run: (shell, text) => shell.variables.set('PROMPT', valueAfterName(text)) },
   SET: { usage: '[name=[value]]', run: set },
   TIME: calendarCommand('time', 'hh:mm:ss', formatTime, setTime),
   VER: { usage: '', run: (shell) => shell.print(`\r\n${versionText(shell.dos)}\r\n`) },
