@@ -17,6 +17,9 @@ export interface MachineOptions {
   extended?: number;
 }
 
+/** In KB. */
+const MAX_EXTENDED = 255 * 1024;
+
 type Name16 = 'ax' | 'bx' | 'cx' | 'dx' | 'sp' | 'bp' | 'si' | 'di' | 'ip' | 'flags';
 
 /** The 32-bit registers, FS and GS exist on the 386 only. */
@@ -45,6 +48,8 @@ export class Machine {
   constructor({ cpu = '386', fpu = 'none', extended = 15 * 1024 }: MachineOptions = {}) {
     const model = MODELS[checkChoice('cpu', cpu, CPU_NAMES)];
     const fpuName = checkChoice('fpu', fpu, FPU_NAMES);
+    if (!Number.isInteger(extended) || extended < 0 || extended > MAX_EXTENDED)
+      throw new RangeError(`extended must be a whole number of KB from 0 to ${MAX_EXTENDED}`);
     const size = MEGABYTE + (model.generation >= Generation.I286 ? extended * 1024 : 0);
     this.cpu = new Cpu(model, new Memory(size, model.addressMask), new Ports());
     this.memory = this.cpu.memory.bytes;

@@ -99,14 +99,15 @@ export function disassemble(
   name: Namer = () => undefined,
 ): Disassembly {
   const instruction = new Instruction();
+  let isData = true;
   try {
-    decoder.decode(instruction, source, codeSize);
+    const { opcode } = decoder.decode(instruction, source, codeSize);
+    isData = opcode.operation === 'invalid' || opcode === IGNORED_ESCAPE;
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     instruction.length = 1;
   }
   const bytes = Array.from({ length: instruction.length }, (_, i) => source(i));
-  const isData = instruction.opcode.operation === 'invalid' || instruction.opcode === IGNORED_ESCAPE;
   return {
     instruction,
     bytes,

@@ -8,11 +8,11 @@ export const enum Attribute {
   Accessed = 0x01,
   /** Of data. The same bit makes code readable, and a task busy. */
   Writable = 0x02,
-  Readable = 0x02,
-  Busy = 0x02,
+  Readable = Writable,
+  Busy = Writable,
   /** Of data. The same bit makes code conforming. */
   ExpandDown = 0x04,
-  Conforming = 0x04,
+  Conforming = ExpandDown,
   Code = 0x08,
   /** Code or data, rather than a system object. */
   Segment = 0x10,

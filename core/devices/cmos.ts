@@ -31,8 +31,10 @@ export const enum CmosBit {
   Update = 0x10,
   Interrupt = 0x80,
   Binary = 0x04,
-  Updating = 0x80,
 }
+
+/** In the Rate register. */
+const UPDATING = 0x80;
 
 /** The registers that hold the time, the most significant first. */
 const CALENDAR = [
@@ -53,7 +55,7 @@ export class Cmos implements PortDevice {
   private index = 0;
   /** How far the guest has set this clock from the machine's, in milliseconds. */
   private offset = 0;
-  /** The date as it is being written, which may pass through a day that does not exist. */
+  /** The date as it is being written, while it is one that does not exist. */
   private draft: number[] | undefined;
 
   constructor(
@@ -89,7 +91,7 @@ export class Cmos implements PortDevice {
     this.draft = undefined;
     if (CALENDAR.includes(register)) return this.encode(this.calendar()[CALENDAR.indexOf(register)]);
     if (register === CmosRegister.Weekday) return new Date(this.time).getUTCDay() + 1;
-    if (register === CmosRegister.Rate) return value | (this.time % 1000 >= 998 ? CmosBit.Updating : 0);
+    if (register === CmosRegister.Rate) return value | (this.time % 1000 >= 998 ? UPDATING : 0);
     if (register === CmosRegister.Events) this.ram[register] = 0;
     return value;
   }
@@ -100,9 +102,9 @@ export class Cmos implements PortDevice {
       draft[CALENDAR.indexOf(register)] = this.isBinary ? value : 10 * (value >> 4) + (value & 15);
       const [century, year, month, day, hours, minutes, seconds] = draft;
       this.time = Date.UTC(100 * century + year, month - 1, day, hours, minutes, seconds);
-      this.draft = draft;
+      if (this.calendar().join() !== draft.join()) this.draft = draft;
     } else if (register !== CmosRegister.Events && register !== CmosRegister.Battery) {
-      this.ram[register] = register === CmosRegister.Rate ? value & ~CmosBit.Updating : value;
+      this.ram[register] = register === CmosRegister.Rate ? value & ~UPDATING : value;
       if (register === CmosRegister.Rate || register === CmosRegister.Control) this.schedule();
     }
   }

@@ -29,20 +29,27 @@ const enum Command {
   Pulse = 0xf0,
 }
 
-const enum Bit {
+const enum Status {
   OutputFull = 0x01,
-  ReadyStatus = 0x14,
+  Ready = 0x14,
+}
+
+const enum Mode {
   InterruptEnabled = 0x01,
   Disabled = 0x10,
+}
+
+const enum Output {
   NotReset = 0x01,
   A20 = 0x02,
 }
 
-const KEYBOARD_REPLIES: Readonly<Record<number, readonly number[]>> = {
-  238: [0xee],
-  242: [ACKNOWLEDGE, 0xab, 0x41],
-  255: [ACKNOWLEDGE, 0xaa],
-};
+/** To echo, identify and reset. Other commands are only acknowledged. */
+const KEYBOARD_REPLIES = new Map([
+  [0xee, [0xee]],
+  [0xf2, [ACKNOWLEDGE, 0xab, 0x41]],
+  [0xff, [ACKNOWLEDGE, 0xaa]],
+]);
 
 export class KeyboardController implements PortDevice {
   onEmptyRead: () => void = () => {};
@@ -50,6 +57,7 @@ export class KeyboardController implements PortDevice {
   private readonly alarm: Alarm;
   private data = 0;
   private full = false;
+  private isFromKeyboard = false;
   private mode = 0x45;
   private command = Command.None;
 
@@ -69,7 +77,7 @@ export class KeyboardController implements PortDevice {
 
   read(port: number): number {
     if (!this.full) this.onEmptyRead();
-    if (port !== DATA_PORT) return Bit.ReadyStatus | (this.full ? Bit.OutputFull : 0);
+    if (port !== DATA_PORT) return Status.Ready | (this.full ? Status.OutputFull : 0);
     this.full = false;
     this.schedule();
     return this.data;
@@ -81,7 +89,8 @@ export class KeyboardController implements PortDevice {
     if (port !== DATA_PORT) this.execute(value);
     else if (command === Command.WriteMode) this.mode = value;
     else if (command === Command.WriteOutput) this.setOutput(value);
-    else this.queue.unshift(...(command === Command.WriteKey ? [value] : (KEYBOARD_REPLIES[value] ?? [ACKNOWLEDGE])));
+    else
+      this.queue.unshift(...(command === Command.WriteKey ? [value] : (KEYBOARD_REPLIES.get(value) ?? [ACKNOWLEDGE])));
     this.queue.length = Math.min(this.queue.length, 0x1000);
     this.schedule();
   }
@@ -92,38 +101,45 @@ export class KeyboardController implements PortDevice {
 
   private execute(command: number): void {
     const { cpu, memory } = this.pc;
-    if (command === Command.ReadMode) this.present(this.mode);
-    else if (command === Command.SelfTest) this.present(0x55);
-    else if (command === Command.TestInterface) this.present(0);
-    else if (command === Command.ReadOutput) this.present(0xcd | (memory.a20 ? Bit.A20 : 0));
-    else if (command === Command.Disable) this.mode |= Bit.Disabled;
-    else if (command === Command.Enable) this.mode &= ~Bit.Disabled;
+    if (command === Command.ReadMode) this.answer(this.mode);
+    else if (command === Command.SelfTest) this.answer(0x55);
+    else if (command === Command.TestInterface) this.answer(0);
+    else if (command === Command.ReadOutput) this.answer(0xcd | (memory.a20 ? Output.A20 : 0));
+    else if (command === Command.Disable) this.mode |= Mode.Disabled;
+    else if (command === Command.Enable) this.mode &= ~Mode.Disabled;
     else if (command === Command.CloseA20 || command === Command.OpenA20) this.setOutput(command);
-    else if (command >= Command.Pulse && !(command & Bit.NotReset)) cpu.reset();
+    else if (command >= Command.Pulse && !(command & Output.NotReset)) cpu.reset();
     else if ([Command.WriteMode, Command.WriteOutput, Command.WriteKey].includes(command)) this.command = command;
   }
 
   private setOutput(lines: number): void {
-    this.pc.cpu.mmu.setA20((lines & Bit.A20) !== 0);
-    if (!(lines & Bit.NotReset)) this.pc.cpu.reset();
+    this.pc.cpu.mmu.setA20((lines & Output.A20) !== 0);
+    if (!(lines & Output.NotReset)) this.pc.cpu.reset();
   }
 
-  private present(value: number): void {
+  /** The controller's own answer goes ahead of a key that has not been read. */
+  private answer(value: number): void {
+    if (this.full && this.isFromKeyboard) this.queue.unshift(this.data);
+    this.present(value, false);
+  }
+
+  private present(value: number, isFromKeyboard: boolean): void {
+    this.isFromKeyboard = isFromKeyboard;
     this.data = value;
     this.full = true;
   }
 
   private schedule(): void {
     const { alarm } = this;
-    const ready = this.queue.length > 0 && !this.full && !(this.mode & Bit.Disabled);
+    const ready = this.queue.length > 0 && !this.full && !(this.mode & Mode.Disabled);
     if (ready && alarm.due === Number.POSITIVE_INFINITY) alarm.set(this.pc.clock.now() + BYTE_TIME);
   }
 
   private deliver(): void {
-    if (this.full || this.isInHandler || this.mode & Bit.Disabled) this.schedule();
+    if (this.full || this.isInHandler || this.mode & Mode.Disabled) this.schedule();
     else {
-      this.present(this.queue.shift() ?? 0);
-      if (this.mode & Bit.InterruptEnabled) this.pc.raiseIrq(Irq.Keyboard);
+      this.present(this.queue.shift() ?? 0, true);
+      if (this.mode & Mode.InterruptEnabled) this.pc.raiseIrq(Irq.Keyboard);
     }
   }
 }

@@ -12,20 +12,22 @@ export const enum Irq {
 
 export const END_OF_INTERRUPT = 0x20;
 
-const enum Command {
+const enum Icw1 {
   Initialise = 0x10,
   NeedsIcw4 = 0x01,
   Single = 0x02,
+}
 
-  /** OCW3 */
+const enum Ocw3 {
   Select = 0x08,
   SetSpecialMask = 0x40,
   SpecialMask = 0x20,
   Poll = 0x04,
   SetRegister = 0x02,
   InService = 0x01,
+}
 
-  /** OCW2 */
+const enum Ocw2 {
   Rotate = 0x80,
   Specific = 0x40,
 }
@@ -74,8 +76,8 @@ export class Pic implements PortDevice {
 
   write(port: number, value: number): void {
     if (port & 1) this.writeData(value);
-    else if (value & Command.Initialise) this.initialise(value);
-    else if (value & Command.Select) this.select(value);
+    else if (value & Icw1.Initialise) this.initialise(value);
+    else if (value & Ocw3.Select) this.select(value);
     else this.endInterrupt(value);
     this.update();
   }
@@ -84,8 +86,8 @@ export class Pic implements PortDevice {
     this.mask = this.inService = this.highest = 0;
     this.autoEoi = this.specialMask = this.readsInService = false;
     this.awaited = [2];
-    if (!(value & Command.Single)) this.awaited.push(3);
-    if (value & Command.NeedsIcw4) this.awaited.push(4);
+    if (!(value & Icw1.Single)) this.awaited.push(3);
+    if (value & Icw1.NeedsIcw4) this.awaited.push(4);
   }
 
   private writeData(value: number): void {
@@ -96,16 +98,16 @@ export class Pic implements PortDevice {
   }
 
   private select(value: number): void {
-    this.polling = (value & Command.Poll) !== 0;
-    if (value & Command.SetRegister) this.readsInService = (value & Command.InService) !== 0;
-    if (value & Command.SetSpecialMask) this.specialMask = (value & Command.SpecialMask) !== 0;
+    this.polling = (value & Ocw3.Poll) !== 0;
+    if (value & Ocw3.SetRegister) this.readsInService = (value & Ocw3.InService) !== 0;
+    if (value & Ocw3.SetSpecialMask) this.specialMask = (value & Ocw3.SpecialMask) !== 0;
   }
 
   private endInterrupt(value: number): void {
-    const line = value & Command.Specific ? value & 7 : this.mostUrgent(this.inService);
+    const line = value & Ocw2.Specific ? value & 7 : this.mostUrgent(this.inService);
     if (line < 0) return;
     if (value & END_OF_INTERRUPT) this.inService &= ~(1 << line);
-    if (value & Command.Rotate) this.highest = (line + 1) & 7;
+    if (value & Ocw2.Rotate) this.highest = (line + 1) & 7;
   }
 
   private mostUrgent(lines: number): number {

@@ -33,6 +33,7 @@ class Counter {
   private lowByte: number | undefined;
   private readsHigh = false;
   private latched: number[] = [];
+  private status: number | undefined;
 
   constructor(private readonly clock: Clock) {}
 
@@ -57,7 +58,7 @@ class Counter {
 
   configure(control: number): void {
     this.control = control & 0x3f;
-    this.lowByte = undefined;
+    this.lowByte = this.status = undefined;
     this.readsHigh = false;
     this.latched = [];
   }
@@ -70,11 +71,12 @@ class Counter {
   }
 
   latchStatus(): void {
-    if (this.latched.length < 3) this.latched.unshift(this.control | (this.output ? 0x80 : 0));
+    this.status ??= this.control | (this.output ? 0x80 : 0);
   }
 
   read(): number {
-    const latched = this.latched.shift();
+    const latched = this.status ?? this.latched.shift();
+    this.status = undefined;
     if (latched !== undefined) return latched;
     const high = this.access === AccessMode.High || this.readsHigh;
     this.readsHigh = this.access === AccessMode.LowThenHigh && !high;
@@ -147,7 +149,11 @@ export class Pit implements PortDevice {
         if (!(value & 0x10)) counter.latchStatus();
       }
     } else if (((value >> 4) & 3) === AccessMode.Latch) this.counters[index].latchCount();
-    else this.counters[index].configure(value);
+    else {
+      this.counters[index].configure(value);
+      // A single shot waits for its count.
+      if (!this.counters[0].isPeriodic && index === 0) this.alarm.cancel();
+    }
   }
 
   private schedule(from: number): void {

@@ -5,9 +5,12 @@ import type { PortDevice } from '../ports.js';
 const PORT_A = 0x92;
 const REFRESH_MICROSECONDS = 15.085;
 
-const enum Bit {
+const enum PortA {
   Reset = 0x01,
   A20 = 0x02,
+}
+
+const enum PortB {
   TimerGate = 0x01,
   Latched = 0x0f,
   Refresh = 0x10,
@@ -17,23 +20,25 @@ const enum Bit {
 export class SystemPorts implements PortDevice {
   private latch = 0;
 
-  constructor(private readonly pc: Pc) {}
+  constructor(private readonly pc: Pc) {
+    pc.pit.counters[2].setGate(false);
+  }
 
   read(port: number): number {
     const { memory, clock, pit } = this.pc;
-    if (port === PORT_A) return memory.a20 ? Bit.A20 : 0;
-    const refresh = Math.floor(clock.now() / REFRESH_MICROSECONDS) % 2 ? Bit.Refresh : 0;
-    return this.latch | refresh | (pit.counters[2].output ? Bit.TimerOutput : 0);
+    if (port === PORT_A) return memory.a20 ? PortA.A20 : 0;
+    const refresh = Math.floor(clock.now() / REFRESH_MICROSECONDS) % 2 ? PortB.Refresh : 0;
+    return this.latch | refresh | (pit.counters[2].output ? PortB.TimerOutput : 0);
   }
 
   write(port: number, value: number): void {
     const { cpu, pit } = this.pc;
     if (port === PORT_A) {
-      cpu.mmu.setA20((value & Bit.A20) !== 0);
-      if (value & Bit.Reset) cpu.reset();
+      cpu.mmu.setA20((value & PortA.A20) !== 0);
+      if (value & PortA.Reset) cpu.reset();
     } else {
-      this.latch = value & Bit.Latched;
-      pit.counters[2].setGate((value & Bit.TimerGate) !== 0);
+      this.latch = value & PortB.Latched;
+      pit.counters[2].setGate((value & PortB.TimerGate) !== 0);
     }
   }
 }

@@ -40,7 +40,7 @@ const CURSOR_OFF = 0x20;
 const enum Status {
   Blanking = 0x01,
   MonoVideo = 0x08,
-  VerticalRetrace = 0x08,
+  VerticalRetrace = MonoVideo,
 }
 /** In microseconds. */
 const FRAME_TIME = 16_688;
@@ -74,7 +74,6 @@ export class VideoAdapter implements PortDevice {
   private index = 0;
   private statusReads = 0;
   private inRetrace = false;
-  private readsInState = 0;
   private lastFrame = 0;
 
   constructor(
@@ -176,9 +175,8 @@ export class VideoAdapter implements PortDevice {
     const frame = Math.floor(now / FRAME_TIME);
     const missed = frame > this.lastFrame;
     const retrace = now % FRAME_TIME < RETRACE_TIME || (missed && !this.inRetrace);
-    if (++this.readsInState > 2 && retrace !== this.inRetrace) {
+    if (this.statusReads % 2 === 0 && retrace !== this.inRetrace) {
       this.inRetrace = retrace;
-      this.readsInState = 1;
       this.statusReads = 0;
       this.lastFrame = frame;
     }

@@ -12,6 +12,7 @@ export const BIAS = 0x3fff;
 /** Byte offsets. */
 export const enum FpuAt {
   /** Eight cells, by physical number. */
+  // biome-ignore lint/style/useLiteralEnumMembers: Area is a const enum, so this is a constant too.
   Registers = Area.Fpu,
   /** Cells for an operand from memory, and for a result that has yet to be accepted. */
   Operand = Registers + 128,

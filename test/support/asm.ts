@@ -23,10 +23,10 @@ export function assemble(source, origin = 0x100) {
     const bytes = [];
     let codeSize = 2;
     for (const line of lines) {
-      const [, label, count = '1', text] = /^(?:(?![c-gs]s:)(\w+):)?\s*(?:times (\S+) )?(.*)$/.exec(line);
+      const [, names, count = '1', text] = /^((?:(?![c-gs]s:)\w+:\s*)*)(?:times (\S+) )?(.*)$/.exec(line);
       const value = (expression) => evaluate(expression, labels, pass > 0);
       labels.set('$', origin + bytes.length);
-      if (label) labels.set(label, origin + bytes.length);
+      for (const label of names.match(/\w+/g) ?? []) labels.set(label, origin + bytes.length);
       if (text.startsWith('bits ')) codeSize = Number(text.slice(5)) / 8;
       else if (text !== '') {
         try {

@@ -1,4 +1,6 @@
+import { expect } from 'chai';
 import { assemble } from './asm.ts';
+import { machineFor, runToHalt, STOP, STOPS, stopNumber } from './engines.ts';
 
 export const [GDT, IDT, TSS, LDT, DIRECTORY, PAGE_TABLE] = [0x1000, 0x1800, 0x2000, 0x2800, 0x3000, 0x4000];
 /** Every segment has base 0, so offsets are linear addresses. */
@@ -63,4 +65,61 @@ export function loadProtected(machine, source, { bits = 32, paging = false } = {
   machine.cpu.memory.writeBytes(ORIGIN, code);
   machine.setRegisters({ cs: 0, ip: ORIGIN });
   return code.labels;
+}
+
+export const Vector = { DB: 1, UD: 6, NM: 7, DF: 8, TS: 10, NP: 11, SS: 12, GP: 13, PF: 14, DONE: 0x80 };
+const WITH_ERROR_CODE = [Vector.DF, Vector.TS, Vector.NP, Vector.SS, Vector.GP, Vector.PF];
+const HANDLERS = 0x7800;
+export const USER_STACK = 0x5800;
+
+/** Code that goes on in ring 3. There `int 80h` ends a run, as HLT is privileged. */
+export function toUser(flags = 2, bits = 32) {
+  return `mov ax, USERDATA | mov ds, ax | mov es, ax
+    push USERDATA | push ${USER_STACK} | push ${flags} | push USERCODE | push user | ${bits === 32 ? 'iretd' : 'iret'} | user:`;
+}
+
+/**
+ * Runs `source` in protected mode until it halts. A label `intN` is the handler of interrupt N; any other interrupt
+ * halts, and the result then has its `vector`, `errorCode` and the `frame` above that. `spare` is the descriptors from
+ * SPARE on and `gates` replaces IDT entries; both may be functions of the labels. `prepare` may change anything.
+ */
+export function runProtected(engine, source, { cpu = '386', fpu, paging, spare = [], gates = {}, prepare } = {}) {
+  const size = cpu === '386' ? 4 : 2;
+  const machine = machineFor(engine, { cpu, fpu, extended: 128 });
+  const { memory } = machine.cpu;
+  memory.writeBytes(HANDLERS, STOPS);
+  const labels = loadProtected(machine, `${source} | int 80h | ${STOP}`, { bits: 8 * size, paging });
+  const given = (option) => (typeof option === 'function' ? option(labels) : option);
+  const ownGates = given(gates);
+  for (let vector = 0; vector < 256; vector++) {
+    const access = (size === 4 ? 0x8e : 0x86) | (vector === Vector.DONE ? 0x60 : 0);
+    const handler = labels[`int${vector}`] ?? HANDLERS + 2 * vector;
+    poke(machine, IDT + 8 * vector, ownGates[vector] ?? gate(SELECTORS[`CODE${8 * size}`], handler, access));
+  }
+  poke(machine, GDT + SELECTORS.SPARE, given(spare).flat());
+  prepare?.(machine, labels);
+  runToHalt(machine);
+
+  const registers = machine.getRegisters();
+  const read = (address, count, width = size) =>
+    Array.from({ length: count }, (_, i) => memory[`read${8 * width}`](address + width * i));
+  const vector = stopNumber(registers.ip - HANDLERS);
+  const frame = read(registers.sp, 12);
+  const errorCode = WITH_ERROR_CODE.includes(vector) ? frame.shift() : undefined;
+  return { ...registers, vector, errorCode, frame, labels, machine, read };
+}
+
+/** Runs code that has to reach its end with no fault. */
+export function finishes(engine, source, options) {
+  const result = runProtected(engine, source, options);
+  expect(result.vector, `the interrupt from ${result.frame[0].toString(16)}`).to.equal(Vector.DONE);
+  return result;
+}
+
+/** Runs code that has to fault at the label `here`. */
+export function faults(engine, source, vector, errorCode, options) {
+  const result = runProtected(engine, source, options);
+  const actual = { vector: result.vector, errorCode: result.errorCode, at: result.frame[0] };
+  expect(actual, source).to.deep.equal({ vector, errorCode, at: result.labels.here });
+  return result;
 }

@@ -3,19 +3,49 @@ import { gunzipSync } from 'node:zlib';
 
 const SHARED = new URL('../../../shared/', import.meta.url);
 
+/** Declares a suite, or skips it aloud if there is a `reason` to. */
+export function describeUnless(reason, title, body) {
+  if (reason) console.log(`Skipped, because ${reason}: ${title}`);
+  (reason ? describe.skip : describe)(title, body);
+}
+
 /** Declares a suite that needs the hardware vectors in ../shared. Without them it is skipped, or fails if required. */
 export function describeWithVectors(title, body) {
-  if (existsSync(new URL('vectors', SHARED)) || process.env.DOSRUN_REQUIRE_SHARED) describe(title, body);
-  else {
-    console.log(`Skipped, because ../shared is absent: ${title}`);
-    describe.skip(title, body);
+  const runs = existsSync(new URL('vectors', SHARED)) || process.env.DOSRUN_REQUIRE_SHARED;
+  describeUnless(!runs && '../shared is absent', title, body);
+}
+
+/** Parses every `stride`th line. */
+export function* jsonLines(text, stride = 1) {
+  const lines = text.trimEnd().split('\n');
+  for (let i = 0; i < lines.length; i += stride) yield JSON.parse(lines[i]);
+}
+
+export function readVectors(name, stride = 1) {
+  return jsonLines(gunzipSync(readFileSync(new URL(`vectors/${name}.jsonl.gz`, SHARED))).toString(), stride);
+}
+
+/** The stride of a sample of cases that are too slow to run all of, unless DOSRUN_FUZZ asks for it. */
+export function sampled(stride) {
+  return process.env.DOSRUN_FUZZ ? 1 : stride;
+}
+
+function complaints(check, test) {
+  try {
+    return check(test);
+  } catch (error) {
+    return [error.message];
   }
 }
 
-export function* jsonLines(text) {
-  for (const line of text.split('\n')) if (line !== '') yield JSON.parse(line);
-}
-
-export function readVectors(name) {
-  return jsonLines(gunzipSync(readFileSync(new URL(`vectors/${name}.jsonl.gz`, SHARED))).toString());
+/** Runs `check`, which lists what is wrong with a case. Returns the number of cases and the first few failures. */
+export function checkAll(cases, check) {
+  const result = { count: 0, failures: [] };
+  for (const test of cases) {
+    const wrong = complaints(check, test);
+    if (wrong.length > 0 && result.failures.length < 10)
+      result.failures.push(`case ${result.count}, ${test.name}: ${wrong.join('; ')}`);
+    result.count++;
+  }
+  return result;
 }

@@ -1,3 +1,5 @@
+import { machineFor, runReal } from './engines.ts';
+
 const CODE = 0x1000;
 const [CONTROL, ST1, ST0, OPERAND, SAVED] = [0x100, 0x110, 0x120, 0x130, 0x200];
 const at = (address) => [address & 0xff, address >> 8];
@@ -54,4 +56,24 @@ export function replayX87(machine, test, execute) {
     ) && `stack is ${stack}, not ${test.stack}`,
     memory !== test.memoryAfter && `memory is ${memory}, not ${test.memoryAfter}`,
   ].filter(Boolean);
+}
+
+const CPU_FOR = { 8087: '8086', 287: '286', 387: '386', none: '386' };
+
+/**
+ * Runs real-mode code after FNINIT, and then FNSAVE unless it ended in an interrupt. Adds to the result the saved
+ * `control`, `status` and `tags`, `st(i)` in hex, and `words(address, count)` of memory.
+ */
+export function runWithFpu(engine, fpu, source, { cpu = CPU_FOR[fpu], data = '' } = {}) {
+  const machine = machineFor(engine, { cpu, fpu, extended: 0 });
+  const result = runReal(machine, `fninit | ${source} | fnsave [0A00h] | hlt | ${data}`);
+  const words = (address, count) => Array.from({ length: count }, (_, i) => machine.cpu.memory.read16(address + 2 * i));
+  const [control, status, tags] = words(0xa00, 3);
+  const st = (i) => toHex(machine.cpu.memory.readBytes(0xa0e + 10 * i, 10));
+  return { ...result, control, status, tags, st, words };
+}
+
+/** A directive for bytes given in hex, the most significant first. */
+export function literal(hex) {
+  return `db ${[...fromHex(hex)]}`;
 }

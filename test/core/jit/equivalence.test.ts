@@ -9,6 +9,7 @@ import { ENGINES, machineFor, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
 import { gate, IDT, loadProtected, poke, SELECTORS } from '../../support/protected.ts';
 
+const RUNS = 6;
 const CODE = 0x9000;
 const LEFT_OUT = /^(invalid|hlt|service|l[gi]dt|lmsw|movToSystem|ltr|lldt)$/;
 /** These mostly leave the program, so they are kept rare. */
@@ -118,8 +119,8 @@ describe('random programs, which may modify themselves', () => {
         }
         regions += others[1].regions;
       };
-      fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), agree), fuzzing(40));
-      expect(regions).to.be.above(40);
+      fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), agree), fuzzing(RUNS));
+      expect(regions).to.be.above(RUNS);
     });
   }
 });

@@ -1,0 +1,119 @@
+import { expect } from 'chai';
+import { Translator } from '../../../core/jit/translator.ts';
+import { Machine } from '../../../core/machine.ts';
+import { assemble } from '../../support/asm.ts';
+import { loadReal, runFor, runReal, runToHalt, STOP } from '../../support/engines.ts';
+
+const PLENTY = 2 ** 30;
+
+/** A machine with the translator's usual thresholds, unless it is to be eager. */
+function translating(options) {
+  const machine = new Machine({ extended: 0 });
+  const translator = new Translator(machine, options);
+  machine.interpreter.accelerator = translator;
+  return { machine, translator };
+}
+
+/** Runs `body` for each ECX from `rounds` down to 1. */
+function loop(body, rounds, routines = '') {
+  const { machine, translator } = translating();
+  loadReal(machine, `mov ecx, ${rounds} | again: ${body} | dec ecx | jnz again | ${STOP} | ${routines}`);
+  runToHalt(machine, PLENTY);
+  return { ...machine.getRegisters(), regions: translator.regionCount };
+}
+
+describe('the translator', () => {
+  const ROUNDS = 1_000_000;
+  const sumOf = (term) => Array.from({ length: ROUNDS }, (_, i) => term(i + 1)).reduce((a, b) => a + b) % 2 ** 32;
+
+  it('leaves a short loop to the interpreter, and translates a long one once', () => {
+    expect(loop('inc ebx', 100)).to.include({ ebx: 100, regions: 0 });
+    expect(loop('inc ebx', ROUNDS)).to.include({ ebx: ROUNDS, regions: 1 });
+  });
+
+  it('is not disturbed by a variable between two instructions', () => {
+    const body = 'inc dword ptr [count] | jmp over | count: dd 0 | over: mov ebx, [count]';
+    expect(loop(body, ROUNDS)).to.include({ ebx: ROUNDS, regions: 1 });
+  });
+
+  it('is not disturbed by a store that leaves code as it was', () => {
+    expect(loop('mov byte ptr [same], 90h | same: nop', ROUNDS).regions).to.equal(1);
+  });
+
+  it('follows an operand that changes every round, without translating again and again', () => {
+    const { ebx, regions } = loop('mov [patch+3], ecx | patch: add ebx, 12345678h', ROUNDS);
+    expect(ebx).to.equal(sumOf((n) => n));
+    expect(regions).to.be.within(1, 5);
+  });
+
+  it('follows an opcode that changes every round, without translating again and again', () => {
+    // Bit 3 turns INC into DEC.
+    const { ebx, regions } = loop('xor byte ptr [patch+1], 8 | patch: inc eax | sub ebx, eax', ROUNDS);
+    expect(ebx).to.equal(ROUNDS / 2);
+    expect(regions).to.be.within(1, 5);
+  });
+
+  it('sees one change to a routine that has long been translated', () => {
+    const body = 'call routine | cmp ecx, 1000 | jnz same | mov byte ptr [routine+3], 3 | same:';
+    const { ebx, regions } = loop(body, ROUNDS, 'routine: add ebx, 1 | ret');
+    expect(ebx).to.equal(sumOf((n) => (n < 1000 ? 3 : 1)));
+    expect(regions).to.be.above(0);
+  });
+
+  for (const [title, store] of Object.entries({
+    MOV: 'mov word ptr [patch], 4343h',
+    PUSH: 'mov sp, patch+2 | push 4343h',
+    'REP STOS': 'mov di, patch | mov al, 43h | mov cx, 2 | rep stosb',
+    'REP MOVS': 'mov word ptr [800h], 4343h | mov si, 800h | mov di, patch | mov cx, 2 | rep movsb',
+    'another segment': 'mov ax, 10h | mov es, ax | mov word ptr es:[patch-100h], 4343h',
+  })) {
+    it(`sees the next instructions changed through ${title}`, () => {
+      const { machine } = translating({ eager: true });
+      expect(runReal(machine, `${store} | patch: nop | nop`).bx).to.equal(2);
+    });
+  }
+
+  it('runs what the host loads over old code, and reuses a translation when an overlay comes back', () => {
+    const { machine, translator } = translating({ eager: true });
+    const run = (number) => {
+      machine.cpu.memory.writeBytes(0x2000, assemble(`mov bx, ${number} | ${STOP}`));
+      machine.setRegisters({ cs: 0, ip: 0x2000 });
+      // Several times, as a place that has been translated before has to prove itself for longer.
+      for (let i = 0; i < 8; i++) {
+        machine.setRegisters({ ip: 0x2000 });
+        runToHalt(machine);
+      }
+      return machine.getRegisters().bx;
+    };
+    expect([1, 2].map(run)).to.deep.equal([1, 2]);
+    const regions = translator.regionCount;
+    expect([1, 2, 1, 2].map(run)).to.deep.equal([1, 2, 1, 2]);
+    expect([regions, translator.regionCount]).to.deep.equal([2, 2]);
+  });
+
+  it('starts afresh when its cache is full, and goes on correctly', () => {
+    const { machine, translator } = translating({ eager: true });
+    // One routine is reached through 2500 segments, and needs a translation for each.
+    machine.memory.set(assemble('inc bx | retf'), 0xf000);
+    loadReal(
+      machine,
+      `mov cx, 2500 | again: call far [target] | sub word ptr [target], 16 | inc word ptr [target+2] | loop again
+      ${STOP} | target: dw 0F000h, 0`,
+    );
+    const counts = [];
+    while (!machine.cpu.halted) {
+      runFor(machine, 2000);
+      counts.push(translator.regionCount);
+    }
+    expect(machine.getRegisters().bx).to.equal(2500);
+    expect(Math.max(...counts)).to.be.within(1000, 2048);
+    expect(counts.at(-1)).to.be.below(1000);
+  });
+
+  it('gives control back from an endless loop when the clocks are spent', () => {
+    const { machine, translator } = translating({ eager: true });
+    loadReal(machine, 'again: jmp again');
+    expect(runFor(machine, 100_000)).to.be.within(100_000, 100_020);
+    expect(translator.regionCount).to.equal(1);
+  });
+});
