@@ -8,6 +8,8 @@ export const TOP_BIT = 1n << 63n;
 /** What an unmasked overflow or underflow moves the exponent by. */
 const EXPONENT_WRAP = 0x6000;
 
+export const ROUND_PARAMETERS = [Type.I32, Type.I32, Type.I64, Type.I64, Type.I32, Type.I32];
+
 export const control = load(4, FpuAt.Control);
 
 export function setResult(f: FunctionBuilder, head: Value, significand: Value | number): void {
@@ -67,7 +69,7 @@ function split(
 export function defineRound(module: ModuleBuilder): Callee {
   return module.define(
     'round',
-    [Type.I32, Type.I32, Type.I64, Type.I64, Type.I32, Type.I32],
+    ROUND_PARAMETERS,
     (f, sign, exponent, high, low, drop, maxExponent) => {
       const status = f.local();
       const tiny = f.local();

@@ -3,7 +3,7 @@
  * translated code call the same functions. Each takes the addresses of cells, leaves its result in FpuAt.Result or
  * FpuAt.Bits, and returns status bits, or SPECIAL for the cases that the interpreter decides by rule.
  */
-import type { Callee, FunctionBuilder, Local } from '../wasm/function.js';
+import type { Body, Callee, FunctionBuilder, Local } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
 import { i32, i64, load, Type, type Value } from '../wasm/value.js';
 import { control, defineRound, returnRounded, roundsUp, setResult, shiftRight, TOP_BIT } from './kernel-rounding.js';
@@ -28,7 +28,8 @@ export const KERNEL_FUNCTIONS = {
   roundBits: 3,
 } as const;
 
-export type Kernel = Record<keyof typeof KERNEL_FUNCTIONS, WasmFunction>;
+export type KernelFunction = keyof typeof KERNEL_FUNCTIONS;
+export type Kernel = Record<KernelFunction | 'round', WasmFunction>;
 
 /** Low enough for zero to lose to any number, and high enough not to wrap. */
 const ZERO_EXPONENT = -0x10000;
@@ -41,37 +42,30 @@ interface Unpacked {
   readonly significand: Local;
 }
 
-class KernelBuilder {
-  private readonly round: Callee;
+/** The body of each function, which the translator may also write in place of a call. */
+export class KernelBodies {
+  readonly byName: Record<KernelFunction, Body> = {
+    add: this.arithmetic((f, x, y) => this.add(f, x, y)),
+    subtract: this.arithmetic((f, x, y) => this.add(f, x, { ...y, sign: f.let(y.sign.xor(SIGN)) })),
+    multiply: this.arithmetic((f, x, y) => this.multiply(f, x, y)),
+    divide: this.arithmetic((f, x, y) => this.divide(f, x, y)),
+    compare: this.arithmetic(compare),
+    loadInteger,
+    loadReal,
+    storeInteger: (f, cell, size) => storeInteger(f, this.unpack(f, cell), size),
+    storeReal: (f, cell, fractionBits, maxExponent) => this.storeReal(f, this.unpack(f, cell), fractionBits, maxExponent),
+    roundBits: (f, sign, exponent, drop) =>
+      f.return(this.round.call(sign, exponent, load(8, FpuAt.Bits + 8), load(8, FpuAt.Bits), drop, MAX_EXPONENT)),
+  };
 
   /** Before the 387, a significand with no integer bit is a number like any other. */
   constructor(
-    private readonly module: ModuleBuilder,
+    private readonly round: Callee,
     private readonly acceptsUnnormals: boolean,
-  ) {
-    this.round = defineRound(module);
-    this.arithmetic('add', (f, x, y) => this.add(f, x, y));
-    this.arithmetic('subtract', (f, x, y) => this.add(f, x, { ...y, sign: f.let(y.sign.xor(SIGN)) }));
-    this.arithmetic('multiply', (f, x, y) => this.multiply(f, x, y));
-    this.arithmetic('divide', (f, x, y) => this.divide(f, x, y));
-    this.arithmetic('compare', compare);
-    this.define('loadInteger', loadInteger);
-    this.define('loadReal', loadReal);
-    this.define('storeInteger', (f, cell, size) => storeInteger(f, this.unpack(f, cell), size));
-    this.define('storeReal', (f, cell, fractionBits, maxExponent) =>
-      this.storeReal(f, this.unpack(f, cell), fractionBits, maxExponent),
-    );
-    this.define('roundBits', (f, sign, exponent, drop) =>
-      f.return(this.round.call(sign, exponent, load(8, FpuAt.Bits + 8), load(8, FpuAt.Bits), drop, MAX_EXPONENT)),
-    );
-  }
+  ) {}
 
-  private define(name: keyof Kernel, build: (f: FunctionBuilder, ...parameters: Local[]) => void): void {
-    this.module.define(name, Array(KERNEL_FUNCTIONS[name]).fill(Type.I32), build);
-  }
-
-  private arithmetic(name: keyof Kernel, build: (f: FunctionBuilder, x: Unpacked, y: Unpacked) => void): void {
-    this.define(name, (f, x, y) => build(f, this.unpack(f, x), this.unpack(f, y)));
+  private arithmetic(build: (f: FunctionBuilder, x: Unpacked, y: Unpacked) => void): Body {
+    return (f, x, y) => build(f, this.unpack(f, x), this.unpack(f, y));
   }
 
   private unpack(f: FunctionBuilder, cell: Value): Unpacked {
@@ -295,6 +289,8 @@ function storeInteger(f: FunctionBuilder, { sign, exponent, significand }: Unpac
 
 export function buildKernel(memory: WebAssembly.Memory, acceptsUnnormals: boolean): Kernel {
   const module = new ModuleBuilder(memory);
-  new KernelBuilder(module, acceptsUnnormals);
+  const { byName } = new KernelBodies(defineRound(module), acceptsUnnormals);
+  for (const [name, count] of Object.entries(KERNEL_FUNCTIONS))
+    module.define(name, Array(count).fill(Type.I32), byName[name as KernelFunction]);
   return module.instantiate() as Kernel;
 }

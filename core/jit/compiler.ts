@@ -1,16 +1,19 @@
 import { Handoff } from '../cpu/interpreter.js';
-import { KERNEL_FUNCTIONS, type Kernel } from '../fpu/kernel.js';
+import { KERNEL_FUNCTIONS, KernelBodies, type KernelFunction } from '../fpu/kernel.js';
+import { ROUND_PARAMETERS } from '../fpu/kernel-rounding.js';
 import { Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
-import type { Callee } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
 import { Type } from '../wasm/value.js';
 import { emitInstruction } from './emit/index.js';
-import { Emitter } from './emitter.js';
+import { Emitter, type Helpers } from './emitter.js';
 import { type Context, isUnlimited, Mode } from './mode.js';
 import type { Runtime } from './runtime.js';
 import { slot } from './state.js';
 import { endOf, type Step, targetOf } from './step.js';
+
+/** A call between modules costs as much as a sum, so a region with up to this many has the kernel written into it. */
+const MAX_INLINED_SUMS = 64;
 
 function importHelpers(
   module: ModuleBuilder,
@@ -18,15 +21,19 @@ function importHelpers(
   runtime: Runtime,
   { mode }: Context,
   steps: readonly Step[],
-): Record<string, Callee> {
-  const helpers: Record<string, Callee> = {};
+): Helpers {
+  const helpers: Helpers = {};
   const add = (name: string, parameters: number, implementation: WasmFunction): void => {
-    helpers[name] = module.importFunction(name, Array(parameters).fill(Type.I32), implementation);
+    const callee = module.importFunction(name, Array(parameters).fill(Type.I32), implementation);
+    helpers[name] = (_, inputs) => callee.call(...inputs);
   };
   if (mode & Mode.Descriptors) for (const name of ['loadData', 'loadCode'] as const) add(name, 2, runtime[name]);
-  if (fpu && steps.some(({ insn }) => insn.opcode.operation === 'esc')) {
-    for (const [name, parameters] of Object.entries(KERNEL_FUNCTIONS))
-      add(name, parameters, fpu.kernel[name as keyof Kernel]);
+  const sums = steps.filter(({ insn }) => insn.opcode.operation === 'esc').length;
+  if (!fpu || sums === 0) return helpers;
+  const bodies = new KernelBodies(module.importFunction('round', ROUND_PARAMETERS, fpu.kernel.round), !fpu.is387);
+  for (const name of Object.keys(KERNEL_FUNCTIONS) as KernelFunction[]) {
+    if (sums > MAX_INLINED_SUMS) add(name, KERNEL_FUNCTIONS[name], fpu.kernel[name]);
+    else helpers[name] = (f, inputs) => f.inline(bodies.byName[name], inputs);
   }
   return helpers;
 }

@@ -3,13 +3,16 @@ import type { Model } from '../cpu/models.js';
 import { accessKind } from '../cpu/paging.js';
 import { Area, Reg, Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
-import type { Callee, FunctionBuilder, Local } from '../wasm/function.js';
+import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { type Input, i32, load, Type, type Value } from '../wasm/value.js';
 import { ControlFlow } from './control-flow.js';
 import { FlagWriter } from './flag-writer.js';
 import { type Context, Mode, wholeBitOf } from './mode.js';
 import { setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 import { endOf, type Step } from './step.js';
+
+/** The functions of the runtime and of the FPU's kernel, each called or written in place. */
+export type Helpers = Record<string, (f: FunctionBuilder, inputs: readonly Input[]) => Value>;
 
 /** An operand that has passed its checks, so that using it cannot fail. Values come zero-extended. */
 export interface Place {
@@ -40,8 +43,7 @@ export class Emitter {
     readonly machine: Machine,
     readonly context: Context,
     steps: readonly Step[],
-    /** The functions of the runtime and the FPU's kernel. */
-    readonly helpers: Readonly<Record<string, Callee>>,
+    private readonly helpers: Helpers,
   ) {
     this.model = machine.cpu.model;
     this.stackMask = context.mode & Mode.Stack32 ? -1 : 0xffff;
@@ -74,6 +76,11 @@ export class Emitter {
     const index = this.scratchUsed[value.type]++;
     this.scratch[value.type][index] ??= this.f.local(value.type);
     return this.scratch[value.type][index].set(value);
+  }
+
+  /** The result has to be used at once. */
+  call(helper: string, ...inputs: Input[]): Value {
+    return this.helpers[helper](this.f, inputs);
   }
 
   register(reg: number, size: number): Value {

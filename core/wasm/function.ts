@@ -43,6 +43,9 @@ function withIndex(op: Op, index: number): number[] {
   return code;
 }
 
+/** Writes a function's statements. */
+export type Body = (f: FunctionBuilder, ...parameters: Local[]) => void;
+
 /** Where a branch goes: the end of a block, or the start of a loop. */
 export interface Label {
   readonly depth: number;
@@ -54,6 +57,10 @@ export class FunctionBuilder {
   readonly parameters: readonly Local[];
   private readonly types: Type[] = [];
   private depth = 0;
+  /** While a body is being inlined: where its returns go, and the locals that it may still take. */
+  private inlining: { end: Label; result: Local; free: Local[] } | undefined;
+  /** The locals that inlined bodies share. */
+  private readonly shared: Local[] = [];
 
   constructor(parameters: readonly Type[]) {
     this.parameters = parameters.map((type) => this.local(type));
@@ -61,12 +68,24 @@ export class FunctionBuilder {
 
   /** It starts at zero. */
   local(type = Type.I32): Local {
-    return new Local(this, this.types.push(type) - 1, type);
+    return this.inlining ? this.take(type).set(0) : this.take(type);
   }
 
   /** Evaluates an expression into a new local. */
   let(value: Value): Local {
-    return this.local(value.type).set(value);
+    return this.take(value.type).set(value);
+  }
+
+  /** Writes another function's body in place of a call to it. The result lasts until the next is inlined. */
+  inline(build: Body, inputs: readonly Input[]): Value {
+    const end = this.open(Op.Block);
+    const inlining = { end, result: this.parameters[0], free: [...this.shared] };
+    this.inlining = inlining;
+    inlining.result = this.take(Type.I32);
+    build(this, ...inputs.map((input) => this.let(i32(input))));
+    this.inlining = undefined;
+    this.close();
+    return inlining.result;
   }
 
   store(size: number, offset: number, value: Input, address: Value = ZERO): void {
@@ -111,14 +130,12 @@ export class FunctionBuilder {
     writeUnsigned(this.code, this.depth - label.depth);
   }
 
-  /** The last label also takes every larger index. */
-  branchByIndex(index: Value, labels: readonly Label[]): void {
-    index.writeTo(this.code);
-    this.code.push(...withIndex(Op.BrTable, labels.length - 1));
-    for (const label of labels) writeUnsigned(this.code, this.depth - label.depth);
-  }
-
   return(value: Input): void {
+    if (this.inlining) {
+      this.inlining.result.set(value);
+      this.branch(this.inlining.end);
+      return;
+    }
     i32(value).writeTo(this.code);
     this.code.push(Op.Return);
   }
@@ -134,5 +151,14 @@ export class FunctionBuilder {
     writeUnsigned(head, locals.length);
     for (const type of locals) head.push(1, type);
     return head.concat(this.code, [Op.Unreachable, Op.End]);
+  }
+
+  private take(type: Type): Local {
+    const free = this.inlining?.free ?? [];
+    const at = free.findIndex((local) => local.type === type);
+    if (at >= 0) return free.splice(at, 1)[0];
+    const local = new Local(this, this.types.push(type) - 1, type);
+    if (this.inlining) this.shared.push(local);
+    return local;
   }
 }

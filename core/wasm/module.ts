@@ -1,4 +1,4 @@
-import { Callee, FunctionBuilder, type Local } from './function.js';
+import { type Body, Callee, FunctionBuilder } from './function.js';
 import { Op, Type, Value, writeUnsigned } from './value.js';
 
 const enum Section {
@@ -67,11 +67,7 @@ export class ModuleBuilder {
   }
 
   /** Every function is exported under its label. */
-  define(
-    label: string,
-    parameters: readonly Type[],
-    build: (f: FunctionBuilder, ...parameters: Local[]) => void,
-  ): Callee {
+  define(label: string, parameters: readonly Type[], build: Body): Callee {
     const builder = new FunctionBuilder(parameters);
     build(builder, ...builder.parameters);
     const body = builder.encode();

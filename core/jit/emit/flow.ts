@@ -45,7 +45,7 @@ const isPlainInterrupt: Condition = (insn, context, machine) =>
 /** `finish` does the rest of the instruction, once loading CS can no longer fail. */
 function enterFar(e: Emitter, selector: Value, offset: Value, finish: () => void): void {
   const usesDescriptors = e.context.mode & Mode.Descriptors;
-  if (usesDescriptors) e.flow.bailIf(e.helpers.loadCode.call(selector, offset));
+  if (usesDescriptors) e.flow.bailIf(e.call('loadCode', selector, offset));
   else loadParagraph(e, Seg.CS, selector);
   finish();
   // A descriptor with the same base may have another limit, which a region checks only on entry.

@@ -45,13 +45,16 @@ function occupied(e: Emitter, cell: Value): Contents {
 }
 
 function pop(e: Emitter, count: number): void {
-  for (let i = 0; i < count; i++) e.f.store(1, HEAD_AT + 2, EMPTY >> 16, st(e, i));
+  for (let i = 0; i < count; i++) {
+    const cell = st(e, i);
+    e.f.store(4, HEAD_AT, contentsOf(cell).head.or(EMPTY), cell);
+  }
   if (count > 0) e.f.store(4, FpuAt.Top, top.add(count).and(7));
 }
 
 /** Calls the kernel, and gives up if that meets anything unusual. Returns status bits. */
 function compute(e: Emitter, name: string, ...inputs: (Value | number)[]): Value {
-  const bits = e.hold(e.helpers[name].call(...inputs));
+  const bits = e.hold(e.call(name, ...inputs));
   e.flow.bailIf(
     bits.and(control.and(Status.Exceptions).xor(Status.Exceptions | (1 << 31))).or(load(4, FpuAt.SawDenormal)),
   );
@@ -84,7 +87,7 @@ function source(e: Emitter, insn: Instruction): Value {
   e.f.store(8, FpuAt.Bits, size === 8 ? bits : bits.widen());
   const { fractionBits, maxExponent } = REAL_FORMATS[size] ?? {};
   e.flow.bailIf(
-    isInteger(insn) ? e.helpers.loadInteger.call(size) : e.helpers.loadReal.call(fractionBits, maxExponent),
+    isInteger(insn) ? e.call('loadInteger', size) : e.call('loadReal', fractionBits, maxExponent),
   );
   return OPERAND;
 }

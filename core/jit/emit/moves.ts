@@ -21,7 +21,7 @@ export function loadParagraph(e: Emitter, seg: Seg, selector: Value): void {
 
 /** This is an instruction's last check. A load that would change the mode is left to the interpreter. */
 function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
-  if (e.context.mode & Mode.Descriptors) e.flow.bailIf(e.helpers.loadData.call(seg, selector));
+  if (e.context.mode & Mode.Descriptors) e.flow.bailIf(e.call('loadData', seg, selector));
   else {
     const held = e.hold(selector);
     const first = e.machine.cpu.state[Slot.PolledBelow];
