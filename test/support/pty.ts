@@ -1,8 +1,11 @@
 /** The built command in a real pseudo-terminal, with a terminal emulator reading what it draws. */
+import { createRequire } from 'node:module';
 import { spawn } from '@lydell/node-pty';
-import { Terminal } from '@xterm/headless';
+
 import { COMMAND, folderWith } from './command.js';
 
+// Its named exports cannot be seen from an ES module.
+const { Terminal } = createRequire(import.meta.url)('@xterm/headless');
 const PATIENCE = 30_000;
 
 export class Pty {
