@@ -38,13 +38,13 @@ describe('the repeatable clock', () => {
   }
 
   it('gives a loop the same count on both engines, alone or among other machines', async () => {
-    const count = await reported(COUNT, { jit: false });
+    const count = await reported(COUNT, { speed: 5, jit: false });
     expect(count).to.be.above(10_000);
-    expect(await Promise.all([1, 2, 3].map(() => reported(COUNT)))).to.deep.equal([count, count, count]);
+    expect(await Promise.all([1, 2, 3].map(() => reported(COUNT, { speed: 5 })))).to.deep.equal([count, count, count]);
   });
 
   it('gives twice the count at twice the speed', async () => {
-    const [slow, fast] = await Promise.all([5, 10].map((speed) => reported(COUNT, { speed })));
+    const [slow, fast] = await Promise.all([2, 4].map((speed) => reported(COUNT, { speed })));
     expect(fast / slow).to.be.closeTo(2, 0.05);
   });
 
