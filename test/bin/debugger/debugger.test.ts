@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { assemble } from '../../support/asm.ts';
 import { dosrun, folderWith } from '../../support/command.ts';
+import { Pty } from '../../support/pty.ts';
 import { EXIT, SAMPLES } from '../../support/samples.ts';
 import { at, converse, protectedProgram } from './support.ts';
 
@@ -43,6 +44,22 @@ describe('the debugger', () => {
       ['t 3', /CX=0000.*\n.*IP=010F.*\n.*$/],
       ['l; bi 3; g', /Breakpoint 0\n.*\n.*IP=010F/],
     ]);
+  });
+
+  it('recalls earlier commands at a terminal', async () => {
+    const pty = new Pty(['--debug', 'a.com'], { cwd: folderWith(HELLO) });
+    const promptAfter = (text) => pty.until(() => new RegExp(`${text}.*\\n>\\s*$`, 's').test(pty.text));
+    try {
+      await promptAfter('IP=0100');
+      pty.type('t\r');
+      await promptAfter('IP=0102');
+      pty.type('\x1b[A\r');
+      await promptAfter('IP=0105');
+      pty.type('q\r');
+      expect(await pty.exited).to.equal(0);
+    } finally {
+      pty.close();
+    }
   });
 
   it('does not change what a program finds in memory or on the timer', () => {

@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { parse } from 'yaml';
 import { dosrun, folderWith, PROGRAMS } from '../../support/command.ts';
+import { Pty } from '../../support/pty.ts';
 
 const echoing = (name, said, wanted) => `version: 1\nname: ${name}\ncommand: echo ${said}\nexpect: {stdout: ${wanted}}`;
 const FILES = {
@@ -49,6 +50,15 @@ describe('dosrun --test', () => {
     expect(test([], {})).to.include({ status: 125, stderr: 'dosrun: no *.dos.yaml file was found in .\n' });
     expect(test(['--filter', 'x'])).to.include({ status: 125, stderr: "dosrun: no scenario matches 'x'\n" });
     expect(test(['gone'])).to.include({ status: 125, stderr: 'dosrun: gone: no such file or directory\n' });
+  });
+
+  it('shows its progress on a terminal, and leaves only the report there', async () => {
+    const pty = new Pty(['--test'], { cwd: folderWith(FILES) });
+    expect(await pty.exited).to.equal(1);
+    expect(pty.raw).to.include('1 of 2');
+    expect(pty.text)
+      .to.match(/^ok {3}first\nFAIL/)
+      .and.not.include(' of 2');
   });
 
   it('writes TAP, with the explanation as YAML', () => {
