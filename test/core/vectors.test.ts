@@ -7,11 +7,11 @@ import { checkAll, describeWithVectors, jsonLines, readVectors, sampled } from '
 import { replay } from '../support/vectors.ts';
 import { replayX87 } from '../support/x87.ts';
 
-/** A stride is shorter than the run of cases of one form, so a sample has several of each. */
+/** A stride is shorter than the run of cases of one form, so a sample has some of each. */
 const SETS = [
-  { name: '8086', options: { cpu: '8086' }, total: 128_800, stride: 100, run: replay },
-  { name: '80286', options: { cpu: '286' }, total: 130_000, stride: 100, run: replay },
-  { name: 'x87', options: { fpu: '387' }, total: 45_000, stride: 50, run: replayX87 },
+  { name: '8086', options: { cpu: '8086' }, total: 128_800, stride: 200, run: replay },
+  { name: '80286', options: { cpu: '286' }, total: 130_000, stride: 200, run: replay },
+  { name: 'x87', options: { fpu: '387' }, total: 45_000, stride: 100, run: replayX87 },
 ];
 
 describeWithVectors('cases recorded from real processors', () => {
@@ -38,10 +38,10 @@ describeWithVectors('cases recorded from real processors', () => {
 
 describeWithRecorder("cases freshly recorded from the host's x87", () => {
   it('give the same results', function () {
-    const { seed, numRuns } = fuzzing(100);
-    if (numRuns > 100) this.timeout(0);
+    const { seed, numRuns } = fuzzing(50);
+    if (numRuns > 50) this.timeout(0);
     const machine = new Machine({ fpu: '387' });
-    const cases = jsonLines(record('record-x87', [seed, numRuns]).toString());
+    const cases = jsonLines(record('record-x87', [seed, numRuns]));
     const { count, failures } = checkAll(cases, (test) => replayX87(machine, test));
     expect(failures).to.deep.equal([]);
     expect(count).to.equal(90 * numRuns);

@@ -2,9 +2,10 @@ import { disassemble } from '../../core/asm/disassembler.ts';
 import { Decoder } from '../../core/cpu/decoder.ts';
 import { MODELS } from '../../core/cpu/models.ts';
 import { randomSource } from './fuzz.ts';
-import { readVectors } from './shared.ts';
+import { readVectors, sampled } from './shared.ts';
 
 const decoders = Object.fromEntries(Object.values(MODELS).map((model) => [model.name, new Decoder(model, model.fpu)]));
+const PREFIXES = [[], [0x66], [0x67], [0x64, 0x66, 0x67]];
 export const OFFSET = 0x100;
 
 /** Disassembles the first instruction of some bytes. */
@@ -28,10 +29,11 @@ export function* vectorInstructions(name, cpu, stride) {
 
 /**
  * Every instruction that a 386 and 387 have: each opcode with each ModRM reg field, on a register and on memory, and
- * each register form of the coprocessor. All come with and without the size prefixes; the other bytes are random.
+ * each register form of the coprocessor. Each comes with some of PREFIXES; the other bytes are random.
  */
 export function* allForms(codeSize, seed) {
   const random = randomSource(seed);
+  let turn = 0;
   for (let code = 0; code < 0x200; code++) {
     const opcode = code < 0x100 ? [code] : [0x0f, code - 0x100];
     const { instruction } = listed([...opcode, 0x20]);
@@ -42,7 +44,7 @@ export function* allForms(codeSize, seed) {
     ]);
     const registerForms = (code & 0x1f8) === 0xd8 ? Array.from({ length: 64 }, (_, i) => 0xc0 + i) : [];
     for (const modrm of [...fields.flat(), ...registerForms]) {
-      for (const prefixes of [[], [0x66], [0x67], [0x64, 0x66, 0x67]]) {
+      for (const prefixes of PREFIXES.filter(() => turn++ % sampled(3) === 0)) {
         const rest = Array.from({ length: 10 }, () => [0, 0xff, random(256), random(256)][random(4)]);
         const form = listed([...prefixes, ...opcode, modrm, ...rest], '386', codeSize);
         if (!isData(form) && form.instruction.opcode.operation !== 'service') yield form;

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 
+const NEWLINE = 10;
 const SHARED = new URL('../../../shared/', import.meta.url);
 
 /** Declares a suite, or skips it aloud if there is a `reason` to. */
@@ -16,13 +17,19 @@ export function describeWithVectors(title, body) {
 }
 
 /** Parses every `stride`th line. */
-export function* jsonLines(text, stride = 1) {
-  const lines = text.trimEnd().split('\n');
-  for (let i = 0; i < lines.length; i += stride) yield JSON.parse(lines[i]);
+export function* jsonLines(buffer, stride = 1) {
+  for (let line = 0, at = 0; at < buffer.length; line++) {
+    const end = buffer.indexOf(NEWLINE, at) + 1 || buffer.length;
+    if (line % stride === 0) yield JSON.parse(buffer.toString('latin1', at, end));
+    at = end;
+  }
 }
 
 export function readVectors(name, stride = 1) {
-  return jsonLines(gunzipSync(readFileSync(new URL(`vectors/${name}.jsonl.gz`, SHARED))).toString(), stride);
+  return jsonLines(
+    gunzipSync(readFileSync(new URL(`vectors/${name}.jsonl.gz`, SHARED)), { chunkSize: 2 ** 22 }),
+    stride,
+  );
 }
 
 /** The stride of a sample of cases that are too slow to run all of, unless DOSRUN_FUZZ asks for it. */

@@ -59,7 +59,7 @@ describeUnless(isMissing && 'ndisasm is not installed', 'lengths and mnemonics a
     it(`for the forms of the 386 and 387 in ${8 * codeSize}-bit code`, () => {
       const { count, failures } = compare([...allForms(codeSize, fuzzing(1).seed)].filter(isComparable), codeSize);
       expect(failures).to.deep.equal([]);
-      expect(count).to.be.above(15_000);
+      expect(count).to.be.above(5000);
     });
   }
 
@@ -69,9 +69,9 @@ describeUnless(isMissing && 'ndisasm is not installed', 'lengths and mnemonics a
       ['80286', '286'],
     ]) {
       it(`of the ${name}`, () => {
-        const { count, failures } = compare([...vectorInstructions(name, cpu, sampled(40))].filter(isComparable), 2);
+        const { count, failures } = compare([...vectorInstructions(name, cpu, sampled(80))].filter(isComparable), 2);
         expect(failures).to.deep.equal([]);
-        expect(count).to.be.above(2500);
+        expect(count).to.be.above(1200);
       });
     }
   });

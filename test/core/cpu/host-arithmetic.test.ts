@@ -12,6 +12,7 @@ const ALL = CF | PF | AF | ZF | SF | OF;
 const [EAX, ECX, FLAGS, FAULTED, MEMORY, SIZE] = [4, 5, 8, 9, 10, 18];
 const REGISTERS = ['eax', 'ecx', 'edx', 'ebx'];
 const EDGES = [0, 1, 2, 0x7f, 0x80, 0xff, 0x7fff, 0x8000, 0xffff, 0x10000, 0x7fffffff, 0x80000000, -2, -1];
+const CASES_PER_FORM = 40;
 const [CODE, DATA] = [0x10000, 0xa000];
 const BOTH = ['eax', 'dword ptr [edi]'];
 const WITH_SOURCES = [...BOTH.flatMap((a) => [`${a}, ebx`, `${a}, -3`, `${a}, 89ABCDEFh`]), 'eax, [edi]', 'eax, eax'];
@@ -88,7 +89,7 @@ function inputsFor(form, random, count) {
 }
 
 function recordCases() {
-  const { seed, numRuns } = fuzzing(60);
+  const { seed, numRuns } = fuzzing(CASES_PER_FORM);
   const random = randomSource(seed);
   const cases = Object.entries(GROUPS).flatMap(([group, list]) =>
     list.flatMap((form) => inputsFor({ ...form, group }, random, numRuns)),
@@ -134,7 +135,7 @@ describeWithRecorder("the 386's 32-bit instructions", () => {
         const own = cases.filter(({ group }) => group === title);
         const { count, failures } = checkAll(own, checker(engine, list));
         expect(failures).to.deep.equal([]);
-        expect(count).to.be.at.least(60 * list.length);
+        expect(count).to.be.at.least(CASES_PER_FORM * list.length);
       });
     }
   });

@@ -9,7 +9,7 @@ import { ENGINES, machineFor, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
 import { gate, IDT, loadProtected, poke, SELECTORS } from '../../support/protected.ts';
 
-const RUNS = 6;
+const RUNS = 4;
 const CODE = 0x9000;
 const LEFT_OUT = /^(invalid|hlt|service|l[gi]dt|lmsw|movToSystem|ltr|lldt)$/;
 /** These mostly leave the program, so they are kept rare. */

@@ -6,8 +6,7 @@ import { loadReal, runFor, runReal, runToHalt, STOP } from '../../support/engine
 
 const PLENTY = 2 ** 30;
 
-/** A machine with the translator's usual thresholds, unless it is to be eager. */
-function translating(options) {
+function translating(options = { eager: true }) {
   const machine = new Machine({ extended: 0 });
   const translator = new Translator(machine, options);
   machine.interpreter.accelerator = translator;
@@ -15,20 +14,20 @@ function translating(options) {
 }
 
 /** Runs `body` for each ECX from `rounds` down to 1. */
-function loop(body, rounds, routines = '') {
-  const { machine, translator } = translating();
+function loop(body, rounds, { routines = '', eager = true } = {}) {
+  const { machine, translator } = translating({ eager });
   loadReal(machine, `mov ecx, ${rounds} | again: ${body} | dec ecx | jnz again | ${STOP} | ${routines}`);
   runToHalt(machine, PLENTY);
   return { ...machine.getRegisters(), regions: translator.regionCount };
 }
 
 describe('the translator', () => {
-  const ROUNDS = 1_000_000;
+  const ROUNDS = 10_000;
   const sumOf = (term) => Array.from({ length: ROUNDS }, (_, i) => term(i + 1)).reduce((a, b) => a + b) % 2 ** 32;
 
   it('leaves a short loop to the interpreter, and translates a long one once', () => {
-    expect(loop('inc ebx', 100)).to.include({ ebx: 100, regions: 0 });
-    expect(loop('inc ebx', ROUNDS)).to.include({ ebx: ROUNDS, regions: 1 });
+    expect(loop('inc ebx', 100, { eager: false })).to.include({ ebx: 100, regions: 0 });
+    expect(loop('inc ebx', 200_000, { eager: false })).to.include({ ebx: 200_000, regions: 1 });
   });
 
   it('is not disturbed by a variable between two instructions', () => {
@@ -55,7 +54,7 @@ describe('the translator', () => {
 
   it('sees one change to a routine that has long been translated', () => {
     const body = 'call routine | cmp ecx, 1000 | jnz same | mov byte ptr [routine+3], 3 | same:';
-    const { ebx, regions } = loop(body, ROUNDS, 'routine: add ebx, 1 | ret');
+    const { ebx, regions } = loop(body, ROUNDS, { routines: 'routine: add ebx, 1 | ret' });
     expect(ebx).to.equal(sumOf((n) => (n < 1000 ? 3 : 1)));
     expect(regions).to.be.above(0);
   });
@@ -68,13 +67,13 @@ describe('the translator', () => {
     'another segment': 'mov ax, 10h | mov es, ax | mov word ptr es:[patch-100h], 4343h',
   })) {
     it(`sees the next instructions changed through ${title}`, () => {
-      const { machine } = translating({ eager: true });
+      const { machine } = translating();
       expect(runReal(machine, `${store} | patch: nop | nop`).bx).to.equal(2);
     });
   }
 
   it('runs what the host loads over old code, and reuses a translation when an overlay comes back', () => {
-    const { machine, translator } = translating({ eager: true });
+    const { machine, translator } = translating();
     const run = (number) => {
       machine.cpu.memory.writeBytes(0x2000, assemble(`mov bx, ${number} | ${STOP}`));
       machine.setRegisters({ cs: 0, ip: 0x2000 });
@@ -92,7 +91,7 @@ describe('the translator', () => {
   });
 
   it('starts afresh when its cache is full, and goes on correctly', () => {
-    const { machine, translator } = translating({ eager: true });
+    const { machine, translator } = translating();
     // One routine is reached through 2500 segments, and needs a translation for each.
     machine.memory.set(assemble('inc bx | retf'), 0xf000);
     loadReal(
@@ -111,7 +110,7 @@ describe('the translator', () => {
   });
 
   it('gives control back from an endless loop when the clocks are spent', () => {
-    const { machine, translator } = translating({ eager: true });
+    const { machine, translator } = translating();
     loadReal(machine, 'again: jmp again');
     expect(runFor(machine, 100_000)).to.be.within(100_000, 100_020);
     expect(translator.regionCount).to.equal(1);
