@@ -9,7 +9,7 @@ import { ENGINES, machineFor, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
 import { gate, IDT, loadProtected, poke, SELECTORS } from '../../support/protected.ts';
 
-const RUNS = 4;
+const RUNS = 10;
 const CODE = 0x9000;
 const LEFT_OUT = /^(invalid|hlt|service|l[gi]dt|lmsw|movToSystem|ltr|lldt)$/;
 /** These mostly leave the program, so they are kept rare. */
@@ -55,7 +55,10 @@ function prepare(machine, seed, { cpu, bits, paging, user }) {
   const words = new Uint16Array(machine.memory.buffer, machine.memory.byteOffset, 0x10000);
   // Memory is full of places in the program and of selectors, so that returns and loads often succeed.
   const selector = () => (bits ? Object.values(SELECTORS)[random(6)] : 0);
-  for (let i = 0; i < words.length; i++) words[i] = [start, selector, () => random(0x10000), () => 0x4000][random(4)]();
+  const kinds = [start, selector, () => random(0x10000), () => 0x4000];
+  for (let i = 0; i < words.length; i++) words[i] = kinds[random(4)]();
+  // A stray jump comes back through INT3, and does not run through a whole segment of zeros.
+  machine.memory.fill(0xcc, words.byteLength);
   if (bits) {
     words.fill(0, 0x800, 0x2800);
     const toUser =
@@ -77,12 +80,12 @@ function prepare(machine, seed, { cpu, bits, paging, user }) {
     machine.cpu.setInterruptLine(false);
     return 0x20;
   };
-  return random;
+  return { random, start };
 }
 
 function history(engine, seed, mode) {
   const machine = machineFor(engine, { cpu: mode.cpu, fpu: MODELS[mode.cpu].fpu, extended: 64 });
-  const random = prepare(machine, seed, mode);
+  const { random, start } = prepare(machine, seed, mode);
   const states = [];
   for (let slice = 0; slice < 12; slice++) {
     const clocks = runFor(machine, 1 + random(1500));
@@ -93,6 +96,8 @@ function history(engine, seed, mode) {
     ].join();
     states.push({ clocks, ...machine.getRegisters(), fpu, segments: machine.cpu.state.slice(Slot.Selector).join() });
     if (random(3) === 0) machine.cpu.setInterruptLine(true);
+    // Random code soon settles into a short loop.
+    if (random(2) === 0) machine.setRegisters({ ip: start(), ...(!mode.bits && { cs: 0 }) });
   }
   return { states, memory: Buffer.from(machine.memory), regions: machine.interpreter.accelerator?.regionCount ?? 0 };
 }
@@ -120,7 +125,7 @@ describe('random programs, which may modify themselves', () => {
         regions += others[1].regions;
       };
       fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), agree), fuzzing(RUNS));
-      expect(regions).to.be.above(RUNS);
+      expect(regions).to.be.at.least(RUNS);
     });
   }
 });
