@@ -11,8 +11,8 @@ export function loadBundle(folder: string): { exports: typeof import('./main.js'
   const filename = path.join(folder, 'main.cjs');
   const cacheName = path.join(folder, 'main.cache');
   const cachedData = fs.existsSync(cacheName) ? fs.readFileSync(cacheName) : undefined;
-  const source = `(function (module, require, __filename) {${fs.readFileSync(filename, 'utf8')}\n})`;
-  const script = new Script(source, { filename, cachedData });
+  // The bundle is ASCII, and is one function expression.
+  const script = new Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
   const module = { exports: {} as typeof import('./main.js') };
   script.runInThisContext()(module, createRequire(filename), filename);
   return { exports: module.exports, saveCache: () => fs.writeFileSync(cacheName, script.createCachedData()) };

@@ -18,9 +18,16 @@ const command = {
 rmSync('dist', { recursive: true, force: true });
 buildSync({
   ...command,
-  entryPoints: { dosrun: 'bin/dosrun.ts', main: 'bin/main.ts', worker: 'bin/test-runner/worker.ts' },
+  entryPoints: { dosrun: 'bin/dosrun.ts', worker: 'bin/test-runner/worker.ts' },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
+});
+buildSync({
+  ...command,
+  entryPoints: ['bin/main.ts'],
+  outfile: 'dist/main.cjs',
+  banner: { js: '(function (module, require, __filename) {' },
+  footer: { js: '})' },
 });
 chmodSync('dist/dosrun.cjs', 0o755);
 buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist', format: 'esm', splitting: true });
