@@ -56,6 +56,8 @@ interface Activation {
 const RESULT_FLAGS = Flag.Carry | Flag.Zero;
 /** Routines that guests have abandoned are forgotten, oldest first, beyond this many. */
 const MAX_SUSPENDED = 4096;
+const ROUND_CLOCKS = 100;
+const ROUNDS_AT_ONCE = 256;
 
 /**
  * Connects code in ROM to services written in TypeScript. Each has a stub of real instructions, so a program can
@@ -72,6 +74,8 @@ export class Services {
   private readonly suspended = new Map<number, Activation>();
   private readonly waitStub: number;
   private readonly resumeStub: number;
+  private readonly returnStub: number;
+  private rounds = 0;
 
   constructor(
     private readonly pc: Pc,
@@ -79,6 +83,7 @@ export class Services {
   ) {
     this.waitStub = rom.add([...Code.sti, ...Code.hlt]);
     this.resumeStub = rom.add(Code.service);
+    this.returnStub = rom.add(Code.retf);
     pc.cpu.pins.service = (address) => this.enter(address);
   }
 
@@ -142,6 +147,13 @@ export class Services {
   /** Issues an interrupt that does nothing unless a program has hooked it. */
   *notify(vector: number, inputs?: Partial<SavedRegisters>): Routine {
     if (this.isHooked(vector)) yield* this.callInterrupt(vector, inputs);
+  }
+
+  /** For each round of a loop that the guest could make endless. Now and then it lets the slice come to its end. */
+  *giveWay(): Routine {
+    this.pc.cpu.charge(ROUND_CLOCKS);
+    this.rounds = (this.rounds + 1) % ROUNDS_AT_ONCE;
+    if (this.rounds === 0) yield* this.callFar(this.returnStub, {});
   }
 
   private get resultFlags(): number {

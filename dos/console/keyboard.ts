@@ -85,6 +85,7 @@ export class Keyboard {
     if (services.isHooked(KEYBOARD_VECTOR)) return (yield* services.callInterrupt(KEYBOARD_VECTOR, { ax: 0x1000 })).ax;
     const key = peekKey(bios, true) ?? 0;
     bios.keys.drop();
+    yield* services.giveWay();
     return key;
   }
 }

@@ -53,6 +53,7 @@ export class StandardIo {
     if (byte === Control.LineFeed && this.afterReturn === file) byte = (yield* file.read(1)).at(0);
     this.afterReturn = byte === Control.Return ? file : undefined;
     this.dos.pc.idle.noteWork();
+    yield* this.dos.services.giveWay();
     return byte === Control.LineFeed ? Control.Return : byte;
   }
 

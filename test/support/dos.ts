@@ -15,6 +15,7 @@ const DATA = 0x2000;
 const DATA_END = 0xf000;
 const STACK = 0xfffe;
 const MAX_SLICES = 100_000;
+const MAX_CLOCKS = 100_000_000;
 const REGISTERS = 'ax bx cx dx si di bp sp ds es al ah bl bh cl ch dl dh'.split(' ');
 
 export const latin1 = (text: string) => Buffer.from(text, 'latin1');
@@ -206,9 +207,10 @@ export class TestDos {
 
   private proceed() {
     const { pc, typist } = this.session;
+    const lastClock = pc.clock.cycles + MAX_CLOCKS;
     this.stopped = false;
     for (let slice = 0; !this.stopped && !this.session.isFinishing; slice++) {
-      if (slice > MAX_SLICES) throw new Error('the code does not come to its end');
+      if (slice > MAX_SLICES || pc.clock.cycles > lastClock) throw new Error('the code does not come to its end');
       if (!pc.isSuspended) {
         typist.update();
         if (typist.isStarved) throw new Error('the code is waiting for a key');
