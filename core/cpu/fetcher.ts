@@ -7,14 +7,15 @@ import { RECORD_MASK as CACHE_MASK, quickFormOf, quickTable, recordQuick } from 
 
 /** The longest instruction that is cached. */
 const MARGIN = 12;
+const EXECUTED_MASK = 0xfffff;
 
 /**
  * Fetches and decodes instructions, through a cache. An entry is checked against the bytes in memory each time it is
  * used, so nothing ever has to be invalidated, whoever changes the code.
  */
 export class Fetcher {
-  /** Nonzero at each physical address where an instruction has been executed. */
-  readonly executed: Uint8Array;
+  /** Marks where instructions have been executed, by the low bits of the physical address. */
+  private readonly executed = new Uint8Array(EXECUTED_MASK + 1);
   private codeSize = 2;
   private readonly blank = new Instruction();
   private readonly quick: Int32Array;
@@ -31,7 +32,6 @@ export class Fetcher {
     private readonly decoder: Decoder,
   ) {
     this.view = cpu.memory.view;
-    this.executed = new Uint8Array(cpu.memory.size);
     this.quick = quickTable(cpu.memory.wasm.buffer);
   }
 
@@ -40,12 +40,18 @@ export class Fetcher {
     return Math.min(this.cpu.state[Slot.ReadEnd + Seg.CS], 0x10000) - MARGIN;
   }
 
+  /** A hint for the translator, which may be true by chance. */
+  hasExecuted(address: number): boolean {
+    return address >= 0 && this.executed[address & EXECUTED_MASK] !== 0;
+  }
+
   /** The instruction at CS:EIP. */
   next(): Instruction {
     const { cpu } = this;
     const address = cpu.mmu.locate(Seg.CS, cpu.eip, MARGIN, Slot.ReadEnd);
     this.codeSize = cpu.codeSize;
-    this.executed[address < 0 ? cpu.mmu.paging.peek(cpu.state[Slot.Base + Seg.CS] + cpu.eip) : address] = 1;
+    const physical = address < 0 ? cpu.mmu.paging.peek(cpu.state[Slot.Base + Seg.CS] + cpu.eip) : address;
+    this.executed[physical & EXECUTED_MASK] = 1;
     if (address < 0 || cpu.queue.isStale) return this.decode(this.uncached, this.fromQueue);
     const insn = this.cache[address & CACHE_MASK];
     const current = insn.codeSize === this.codeSize && this.isCurrent(insn, address) ? insn : this.refill(address);

@@ -51,11 +51,11 @@ export class Explorer {
   /** Returns the steps in order of offset. */
   explore(): Step[] {
     // A count of visits is shared by many addresses, so a seed may never have run at all.
-    const { executed } = this.machine.interpreter.fetcher;
+    const { fetcher } = this.machine.interpreter;
     const [first, ...others] = this.plan.seeds;
     const entries = new Set([
       first,
-      ...others.filter((seed) => executed[codeAddress(this.machine, this.context, seed)]),
+      ...others.filter((seed) => fetcher.hasExecuted(codeAddress(this.machine, this.context, seed))),
     ]);
     // A Set's iterator also visits what is added on the way, so this goes breadth first.
     for (const entry of entries) {
@@ -85,7 +85,7 @@ export class Explorer {
     const address = codeAddress(machine, context, offset);
     if (offset < 0 || address < 0 || this.steps.has(offset)) return undefined;
     const isInside = offset >= plan.start && offset < plan.end;
-    if (!machine.interpreter.fetcher.executed[address] && !(isInside && plan.isThorough) && offset !== plan.seeds[0])
+    if (!machine.interpreter.fetcher.hasExecuted(address) && !(isInside && plan.isThorough) && offset !== plan.seeds[0])
       return undefined;
     if (!isInside && this.reach-- <= 0) return undefined;
     const insn = this.decode(offset, address);

@@ -86,9 +86,7 @@ function source(e: Emitter, insn: Instruction): Value {
   const bits = load(size, Area.Ram, locate(e, insn, false));
   e.f.store(8, FpuAt.Bits, size === 8 ? bits : bits.widen());
   const { fractionBits, maxExponent } = REAL_FORMATS[size] ?? {};
-  e.flow.bailIf(
-    isInteger(insn) ? e.call('loadInteger', size) : e.call('loadReal', fractionBits, maxExponent),
-  );
+  e.flow.bailIf(isInteger(insn) ? e.call('loadInteger', size) : e.call('loadReal', fractionBits, maxExponent));
   return OPERAND;
 }
 
