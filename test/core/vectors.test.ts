@@ -37,13 +37,18 @@ describeWithVectors('cases recorded from real processors', () => {
 });
 
 describeWithRecorder("cases freshly recorded from the host's x87", () => {
-  it('give the same results', function () {
-    const { seed, numRuns } = fuzzing(50);
-    if (numRuns > 50) this.timeout(0);
-    const machine = new Machine({ fpu: '387' });
-    const cases = jsonLines(record('record-x87', [seed, numRuns]));
-    const { count, failures } = checkAll(cases, (test) => replayX87(machine, test));
-    expect(failures).to.deep.equal([]);
-    expect(count).to.equal(90 * numRuns);
-  });
+  for (const [title, words] of [
+    ['masked', []],
+    ['unmasked', ['unmasked']],
+  ]) {
+    it(`give the same results with exceptions ${title}`, function () {
+      const { seed, numRuns } = fuzzing(50);
+      if (numRuns > 50) this.timeout(0);
+      const machine = new Machine({ fpu: '387' });
+      const cases = jsonLines(record('record-x87', [seed, numRuns, ...words]));
+      const { count, failures } = checkAll(cases, (test) => replayX87(machine, test));
+      expect(failures).to.deep.equal([]);
+      expect(count).to.equal(90 * numRuns);
+    });
+  }
 });
