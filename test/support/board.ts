@@ -30,6 +30,7 @@ export function board(options) {
 }
 
 const ORIGIN = 0x8000;
+const END_PORT = 0xe9;
 
 /** Boots through the BIOS into code in segment 0, and runs it to its end. Returns the registers. */
 export function boot(engine, source, options) {
@@ -37,13 +38,17 @@ export function boot(engine, source, options) {
   const { pc } = board({ time, ...options });
   const { machine, cpu } = pc;
   if (engine === 'translator') machine.interpreter.accelerator = new Translator(machine, { eager: true });
-  const code = assemble(`xor ax, ax | mov ds, ax | mov ss, ax | mov sp, ${ORIGIN} | ${source} | end: jmp end`, ORIGIN);
+  const code = assemble(
+    `xor ax, ax | mov ds, ax | mov ss, ax | mov sp, ${ORIGIN} | ${source} | end: out ${END_PORT}, al | jmp end`,
+    ORIGIN,
+  );
   const bios = new Bios(pc, { memory: 640 });
   bios.boot = () => {
     pc.memory.writeBytes(ORIGIN, code);
     bios.services.jump(ORIGIN);
   };
-  for (let slices = 0; cpu.eip !== code.labels.end; slices++) {
+  pc.ports.attach({ write: () => pc.suspend() }, END_PORT);
+  for (let slices = 0; !pc.isSuspended; slices++) {
     if (slices > 100) throw new Error(`still running at ${cpu.eip.toString(16)}`);
     pc.runSlice();
   }
