@@ -4,12 +4,12 @@ name: blocks ends when the well is full, and plays again
 program: blocks.com
 steps:
   - wait: B L O C K S
-  - type: '{Left}{Left}{Left}{Space}{Up}{Right}{Right}{Right}{Space}'
+  - type: "{Left}{Left}{Left}{Space}{Up}{Right}{Right}{Right}{Space}"
   - expect: { snapshot: two-pieces }
   - wait: GAME  OVER
-  - type: '{Enter}'
+  - type: "{Enter}"
   - expect:
       screen: { lacks: GAME  OVER }
-  - type: '{Esc}'
+  - type: "{Esc}"
 expect:
   exitCode: 0

@@ -8,7 +8,7 @@ steps:
       colours:
         - { text: Characters, foreground: yellow, background: black }
       snapshot: tables
-  - type: '{Space}'
+  - type: "{Space}"
 expect:
   exitCode: 0
   cursor: { row: 23, column: 0, visible: true }

@@ -6,13 +6,13 @@ steps:
   - wait: Play Blocks
   - type: 2
   - wait: Press any key.
-  - type: '{Space}'
+  - type: "{Space}"
   - wait: Play Blocks
   - type: 3
   - wait: C:\>
-  - type: 'cputype{Enter}'
+  - type: "cputype{Enter}"
   - wait: 386 387
-  - type: 'exit{Enter}{wait:Play Blocks}{Esc}'
+  - type: "exit{Enter}{wait:Play Blocks}{Esc}"
 expect:
   exitCode: 0
   screen: Hello from an 8086 program.

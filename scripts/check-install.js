@@ -20,7 +20,8 @@ console.log(result.exitCode, machine.getRegisters().cs.toString(16));
 export const wrong = () => run('X.COM', { cpu: '486' });
 `;
 
-const call = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", 2] });
+const call = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 2] });
 
 function tryOut(folder, source) {
   mkdirSync(folder);

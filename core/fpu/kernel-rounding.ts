@@ -67,48 +67,44 @@ function split(
  * status bits. The exponent is biased for the format whose `maxExponent` is given.
  */
 export function defineRound(module: ModuleBuilder): Callee {
-  return module.define(
-    'round',
-    ROUND_PARAMETERS,
-    (f, sign, exponent, high, low, drop, maxExponent) => {
-      const status = f.local();
-      const tiny = f.local();
-      f.if(exponent.less(1), () => {
-        // A number is tiny only if it is still so after rounding.
-        const { kept, up } = split(f, sign, high, low, drop);
-        tiny.set(exponent.ne(0).or(kept.add(up.widen()).shl(drop).ne(0)));
-        f.if(
-          tiny.and(control.and(Status.Underflow).isZero()),
-          () => {
-            // Only FSCALE can go further than the wrap brings back.
-            setResult(f, sign, 0);
-            f.returnIf(exponent.lessOrEqual(-EXPONENT_WRAP), Status.Underflow | Status.Inexact);
-            exponent.set(exponent.add(EXPONENT_WRAP));
-            status.set(Status.Underflow);
-          },
-          () => {
-            shiftRight(f, high, low, exponent.negate().add(1));
-            exponent.set(0);
-          },
-        );
-      });
-      const { kept, rest, up } = split(f, sign, high, low, drop);
-      high.set(kept.add(up.widen()).shl(drop));
-      status.set(
-        status.or(rest.ne(0).choose(tiny.choose(Status.Inexact | Status.Underflow, Status.Inexact), 0)).or(up.shl(9)),
+  return module.define('round', ROUND_PARAMETERS, (f, sign, exponent, high, low, drop, maxExponent) => {
+    const status = f.local();
+    const tiny = f.local();
+    f.if(exponent.less(1), () => {
+      // A number is tiny only if it is still so after rounding.
+      const { kept, up } = split(f, sign, high, low, drop);
+      tiny.set(exponent.ne(0).or(kept.add(up.widen()).shl(drop).ne(0)));
+      f.if(
+        tiny.and(control.and(Status.Underflow).isZero()),
+        () => {
+          // Only FSCALE can go further than the wrap brings back.
+          setResult(f, sign, 0);
+          f.returnIf(exponent.lessOrEqual(-EXPONENT_WRAP), Status.Underflow | Status.Inexact);
+          exponent.set(exponent.add(EXPONENT_WRAP));
+          status.set(Status.Underflow);
+        },
+        () => {
+          shiftRight(f, high, low, exponent.negate().add(1));
+          exponent.set(0);
+        },
       );
-      f.if(up.and(high.isZero()), () => {
-        high.set(TOP_BIT);
-        exponent.set(exponent.add(1));
-      });
-      exponent.set(exponent.or(exponent.isZero().and(high.less(0))));
-      f.if(exponent.aboveOrEqual(maxExponent).and(tiny.isZero()), () =>
-        overflow(f, sign, exponent, high, drop, maxExponent, status),
-      );
-      setResult(f, sign.or(exponent), high);
-      f.return(status);
-    },
-  );
+    });
+    const { kept, rest, up } = split(f, sign, high, low, drop);
+    high.set(kept.add(up.widen()).shl(drop));
+    status.set(
+      status.or(rest.ne(0).choose(tiny.choose(Status.Inexact | Status.Underflow, Status.Inexact), 0)).or(up.shl(9)),
+    );
+    f.if(up.and(high.isZero()), () => {
+      high.set(TOP_BIT);
+      exponent.set(exponent.add(1));
+    });
+    exponent.set(exponent.or(exponent.isZero().and(high.less(0))));
+    f.if(exponent.aboveOrEqual(maxExponent).and(tiny.isZero()), () =>
+      overflow(f, sign, exponent, high, drop, maxExponent, status),
+    );
+    setResult(f, sign.or(exponent), high);
+    f.return(status);
+  });
 }
 
 function overflow(

@@ -53,7 +53,8 @@ export class KernelBodies {
     loadInteger,
     loadReal,
     storeInteger: (f, cell, size) => storeInteger(f, this.unpack(f, cell), size),
-    storeReal: (f, cell, fractionBits, maxExponent) => this.storeReal(f, this.unpack(f, cell), fractionBits, maxExponent),
+    storeReal: (f, cell, fractionBits, maxExponent) =>
+      this.storeReal(f, this.unpack(f, cell), fractionBits, maxExponent),
     roundBits: (f, sign, exponent, drop) =>
       f.return(this.round.call(sign, exponent, load(8, FpuAt.Bits + 8), load(8, FpuAt.Bits), drop, MAX_EXPONENT)),
   };

@@ -40,7 +40,7 @@ class Node {
 }
 
 /** A drive that lives in memory. Callers name files with / or \, in any letter case. */
-export class MemoryDrive implements Drive {
+export class MemoryDrive {
   /** @internal */
   readonly keepsTime = false;
   private readonly root: Node;
