@@ -1,8 +1,9 @@
 import type { Memory } from '../core/memory.js';
 
+/** The accessors of one property. */
 interface Field<T> {
-  get(memory: Memory, base: number): T;
-  set(memory: Memory, base: number, value: T): void;
+  get(this: View): T;
+  set(this: View, value: T): void;
 }
 
 export interface View {
@@ -14,31 +15,47 @@ type Values<Fields> = { [Name in keyof Fields]: Fields[Name] extends Field<infer
 
 export function byte(at: number): Field<number> {
   return {
-    get: (memory, base) => memory.read8(base + at),
-    set: (memory, base, value) => memory.write8(base + at, value),
+    get() {
+      return this.memory.read8(this.address + at);
+    },
+    set(value) {
+      this.memory.write8(this.address + at, value);
+    },
   };
 }
 
 export function word(at: number): Field<number> {
   return {
-    get: (memory, base) => memory.read16(base + at),
-    set: (memory, base, value) => memory.write16(base + at, value),
+    get() {
+      return this.memory.read16(this.address + at);
+    },
+    set(value) {
+      this.memory.write16(this.address + at, value);
+    },
   };
 }
 
 /** Also a far pointer. */
 export function dword(at: number): Field<number> {
   return {
-    get: (memory, base) => memory.read32(base + at),
-    set: (memory, base, value) => memory.write32(base + at, value),
+    get() {
+      return this.memory.read32(this.address + at);
+    },
+    set(value) {
+      this.memory.write32(this.address + at, value);
+    },
   };
 }
 
 /** One character for each byte. A shorter value is padded. */
 export function text(at: number, length: number, padding = '\0'): Field<string> {
   return {
-    get: (memory, base) => memory.readText(base + at, length),
-    set: (memory, base, value) => memory.writeText(base + at, value.padEnd(length, padding).slice(0, length)),
+    get() {
+      return this.memory.readText(this.address + at, length);
+    },
+    set(value) {
+      this.memory.writeText(this.address + at, value.padEnd(length, padding).slice(0, length));
+    },
   };
 }
 
@@ -55,16 +72,7 @@ export function struct<Fields extends Record<string, Field<number> | Field<strin
       readonly address: number,
     ) {}
   }
-  for (const [name, field] of Object.entries(fields as Record<string, Field<unknown>>)) {
-    Object.defineProperty(Struct.prototype, name, {
-      get(this: View): unknown {
-        return field.get(this.memory, this.address);
-      },
-      set(this: View, value: unknown): void {
-        field.set(this.memory, this.address, value);
-      },
-    });
-  }
+  Object.defineProperties(Struct.prototype, fields);
   return Struct as new (
     memory: Memory,
     address: number,

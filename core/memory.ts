@@ -26,6 +26,7 @@ export class Memory {
   /** `isLoad` tells a block of new contents from a single store. */
   onCodeChange: (address: number, isLoad: boolean) => void = () => {};
   onTripwire: (address: number) => void = () => {};
+  private readonly buffer: ArrayBuffer;
 
   constructor(
     readonly size: number,
@@ -36,6 +37,7 @@ export class Memory {
     const pages = (Area.Ram + 2 * span) / WASM_PAGE;
     this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const { buffer } = this.wasm;
+    this.buffer = buffer;
     this.bytes = new Uint8Array(buffer, Area.Ram, size);
     this.view = new DataView(buffer, Area.Ram, span);
     this.watch = new Uint8Array(buffer, Area.Ram + span, size);
@@ -87,7 +89,7 @@ export class Memory {
 
   /** The bytes at an address, for reading only. They are a live view unless the range wraps. */
   readBytes(address: number, length: number): Uint8Array {
-    if (address + length <= this.contiguousEnd) return this.bytes.subarray(address, address + length);
+    if (address + length <= this.contiguousEnd) return new Uint8Array(this.buffer, Area.Ram + address, length);
     return Uint8Array.from({ length }, (_, i) => this.read8(address + i));
   }
 
