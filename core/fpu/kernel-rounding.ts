@@ -143,8 +143,8 @@ export function returnRounded(
   high: Value,
   low: Value,
 ): void {
-  const isUsual = control.and(Control.Precision | Control.Rounding).eq(Control.Precision | Rounding.Nearest);
-  f.if(isUsual.and(exponent.sub(1).below(MAX_EXPONENT - 1)).and(high.ne(-1)), () => {
+  const isUnusual = control.and(Control.Precision | Control.Rounding).ne(Control.Precision | Rounding.Nearest);
+  f.unless([isUnusual, exponent.sub(1).aboveOrEqual(MAX_EXPONENT - 1), high.eq(-1)], () => {
     const up = f.let(low.or(high.and(1)).above(TOP_BIT));
     setResult(f, sign.or(exponent), high.add(up.widen()));
     f.return(low.ne(0).shl(5).or(up.shl(9)));

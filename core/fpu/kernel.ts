@@ -77,30 +77,39 @@ export class KernelBodies {
       significand: f.let(load(8, 0, cell)),
     };
     const { exponent, significand } = value;
-    f.if(
-      exponent
-        .sub(1)
-        .aboveOrEqual(MAX_EXPONENT - 1)
-        .or(significand.greater(-1)),
-      () => {
-        f.returnIf(this.acceptsUnnormals ? exponent.aboveOrEqual(MAX_EXPONENT) : exponent, SPECIAL);
-        f.if(significand.ne(0).and(exponent.isZero()), () => f.store(4, FpuAt.SawDenormal, Status.Denormal));
-        const shift = f.let(significand.clz().narrow());
-        exponent.set(significand.isZero().choose(ZERO_EXPONENT, exponent.or(exponent.isZero()).sub(shift)));
-        significand.set(significand.shl(shift));
-      },
-    );
+    f.block((done) => {
+      f.unless([exponent.sub(1).aboveOrEqual(MAX_EXPONENT - 1)], () => f.branch(done, significand.less(0)));
+      f.returnIf(this.acceptsUnnormals ? exponent.aboveOrEqual(MAX_EXPONENT) : exponent, SPECIAL);
+      f.if(significand.ne(0).and(exponent.isZero()), () => f.store(4, FpuAt.SawDenormal, Status.Denormal));
+      const shift = f.let(significand.clz().narrow());
+      exponent.set(significand.isZero().choose(ZERO_EXPONENT, exponent.or(exponent.isZero()).sub(shift)));
+      significand.set(significand.shl(shift));
+    });
     return value;
   }
 
   private add(f: FunctionBuilder, x: Unpacked, y: Unpacked): void {
-    const swaps = f.let(isSmaller(x, y));
-    const sign = f.let(swaps.choose(y.sign, x.sign));
-    const exponent = f.let(swaps.choose(y.exponent, x.exponent));
-    const high = f.let(swaps.choose(y.significand, x.significand));
-    const small = f.let(swaps.choose(x.significand, y.significand));
+    f.block((ordered) => {
+      f.branch(ordered, x.exponent.greater(y.exponent));
+      f.unless([x.exponent.ne(y.exponent)], () => f.branch(ordered, x.significand.aboveOrEqual(y.significand)));
+      for (const part of ['sign', 'exponent', 'significand'] as const) {
+        const held = f.let(x[part]);
+        x[part].set(y[part]);
+        y[part].set(held);
+      }
+    });
+    const { sign, exponent, significand: high } = x;
+    const small = y.significand;
     const low = f.local(Type.I64);
-    shiftRight(f, small, low, exponent.sub(swaps.choose(x.exponent, y.exponent)));
+    const distance = f.let(exponent.sub(y.exponent));
+    f.if(
+      distance.below(64),
+      () => {
+        low.set(small.shl(1).shl(distance.xor(63)));
+        small.set(small.shr(distance));
+      },
+      () => shiftRight(f, small, low, distance),
+    );
     f.if(
       x.sign.eq(y.sign),
       () => {
@@ -129,12 +138,12 @@ export class KernelBodies {
 
   private multiply(f: FunctionBuilder, x: Unpacked, y: Unpacked): void {
     const sign = f.let(x.sign.xor(y.sign));
-    returnIfZero(f, x.significand.isZero().or(y.significand.isZero()), sign);
     const [xHigh, yHigh] = [x, y].map(({ significand }) => f.let(significand.shr(32)));
     const [xLow, yLow] = [x, y].map(({ significand }) => f.let(significand.and(LOW_HALF)));
     const first = f.let(xHigh.mul(yLow).add(xLow.mul(yLow).shr(32)));
     const second = f.let(xLow.mul(yHigh).add(first.and(LOW_HALF)));
     const high = f.let(xHigh.mul(yHigh).add(first.shr(32)).add(second.shr(32)));
+    returnIfZero(f, high.isZero(), sign);
     const low = f.let(x.significand.mul(y.significand));
     const exponent = f.let(x.exponent.add(y.exponent).sub(BIAS - 1));
     shiftLeft(high, low, exponent, f.let(high.greater(-1)));
@@ -234,8 +243,9 @@ function shiftLeft(high: Local, low: Local, exponent: Local, count: Value): void
 }
 
 function compare(f: FunctionBuilder, x: Unpacked, y: Unpacked): void {
-  const isSame = x.significand.eq(y.significand).and(x.exponent.eq(y.exponent));
-  f.returnIf(isSame.and(x.sign.eq(y.sign).or(x.significand.isZero())), Status.C3);
+  f.unless([x.significand.ne(y.significand), x.exponent.ne(y.exponent)], () =>
+    f.returnIf(x.sign.eq(y.sign).or(x.significand.isZero()), Status.C3),
+  );
   f.return(
     x.sign
       .eq(y.sign)
@@ -263,17 +273,18 @@ function loadReal(f: FunctionBuilder, fractionBits: Value, maxExponent: Value): 
   const top = f.let(bits.shr(fractionBits).narrow());
   const exponent = f.let(top.and(maxExponent));
   const fraction = f.let(bits.shl(fractionBits.negate()).shr(1));
-  const rebiased = exponent
-    .eq(maxExponent)
-    .choose(MAX_EXPONENT, exponent.or(exponent.isZero()).sub(maxExponent.shr(1)).add(BIAS));
-  setOperand(
-    f,
-    top.and(maxExponent.add(1)).ne(0).shl(15),
-    rebiased,
-    f.let(fraction.or(exponent.ne(0).widen().shl(63))),
-  );
-  f.returnIf(exponent.eq(maxExponent), SPECIAL);
-  f.return(exponent.isZero().and(fraction.ne(0)).choose(Status.Denormal, 0));
+  const sign = f.let(top.and(maxExponent.add(1)).ne(0).shl(15));
+  f.if(exponent.sub(1).below(maxExponent.sub(1)), () => {
+    f.store(8, FpuAt.Operand, fraction.or(TOP_BIT));
+    f.store(4, FpuAt.Operand + HEAD_AT, sign.or(exponent.sub(maxExponent.shr(1)).add(BIAS)));
+    f.return(0);
+  });
+  f.if(exponent, () => {
+    setOperand(f, sign, i32(MAX_EXPONENT), f.let(fraction.or(TOP_BIT)));
+    f.return(SPECIAL);
+  });
+  setOperand(f, sign, i32(BIAS + 1).sub(maxExponent.shr(1)), fraction);
+  f.return(fraction.isZero().choose(0, Status.Denormal));
 }
 
 /** A value that does not fit is SPECIAL. */

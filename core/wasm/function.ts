@@ -103,6 +103,14 @@ export class FunctionBuilder {
     this.close();
   }
 
+  /** Tests one condition after another, which takes V8 fewer instructions than combining them. */
+  unless(conditions: readonly Value[], body: () => void): void {
+    this.block((end) => {
+      for (const condition of conditions) this.branch(end, condition);
+      body();
+    });
+  }
+
   block(body: (end: Label) => void): void {
     body(this.open(Op.Block));
     this.close();
