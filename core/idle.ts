@@ -23,6 +23,9 @@ const MAX_REST = 2048;
 const MAX_SPIN_STEPS = 1000;
 const SPIN_INTERVAL = { least: 10_000, first: 500_000, most: 256_000_000 };
 
+/** In microseconds. */
+const TIME_SLICE = { least: 2000, most: 64_000 };
+
 interface Probe {
   readonly began: number;
   readonly registers: Int32Array;
@@ -48,6 +51,8 @@ export class IdleDetector {
   private lastPoll = 0;
   private restUntil = 0;
   private rest = 1;
+  private timeSlice = TIME_SLICE.least;
+  private lastRelease = { cycles: 0, work: 0 };
   private spinInterval = SPIN_INTERVAL.first;
   private spinDue = SPIN_INTERVAL.first;
 
@@ -85,6 +90,15 @@ export class IdleDetector {
     this.restUntil = 0;
     this.rest = 1;
     this.putOffSpinCheck(SPIN_INTERVAL.least);
+  }
+
+  /** How long a program that gives its time away sleeps: longer each time that it has done next to nothing since. */
+  nextTimeSlice(): number {
+    const { work, clock, lastRelease } = this;
+    const wasIdle = work === lastRelease.work && clock.cycles - lastRelease.cycles < MAX_GAP;
+    this.timeSlice = wasIdle ? Math.min(2 * this.timeSlice, TIME_SLICE.most) : TIME_SLICE.least;
+    this.lastRelease = { cycles: clock.cycles, work };
+    return this.timeSlice;
   }
 
   doze(): void {

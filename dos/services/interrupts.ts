@@ -15,8 +15,6 @@ import { Int21 } from './int21.js';
 
 const INSTALLED = 0xff;
 const DIVIDE_OVERFLOW_CODE = 0xff;
-/** How long INT 2Fh/1680h gives away, in microseconds. */
-const TIME_SLICE = 10_000;
 const LAST_CPM_FUNCTION = 0x24;
 const DRIVE_NOT_READY = 0x8002;
 /** STC, RETF: ends the program. MOV AL,3, IRET: fails the call. */
@@ -46,7 +44,7 @@ function multiplexServices(xmsEntry: number | undefined): ServiceTable<Dos> {
     },
     0x1680: function releaseTimeSlice({ regs, pc }): void {
       regs.al = 0;
-      pc.wakeAt(pc.clock.now() + TIME_SLICE);
+      pc.wakeAt(pc.clock.now() + pc.idle.nextTimeSlice());
       pc.idle.doze();
     },
     0x1687: function findDpmiHost(dos): void {
