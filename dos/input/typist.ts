@@ -176,6 +176,7 @@ export class Typist {
       readiness.noteKey();
     }
     this.live.drop();
+    if (this.live.first) dos.pc.wakeAt(dos.pc.clock.now() + PASTE_INTERVAL + 1);
   }
 
   private followScript(): void {
