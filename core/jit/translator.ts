@@ -21,6 +21,8 @@ const LEAST_HEAT = 50_000;
 const HEAT_PER_SEED = 1000;
 const PROVEN_AFTER = 1_500_000;
 const PROVEN_DISCOUNT = 10;
+/** What a jump counts for in code that the interpreter's quick loop does not take. */
+const SLOW_JUMP_COST = 4;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
 const MAX_DOUBLINGS = 8;
 /** Between two looks at an untranslated place, the interpreter counts this many visits by itself. */
@@ -144,7 +146,7 @@ export class Translator implements Accelerator {
     const counts = !this.isEager && !this.cache.isTaken(window.base, offset);
     if (counts) this.visits[(window.base + offset) & VISITS_MASK] = HOT - VISITS_PER_LOOK;
     if (active?.interpreted.has(offset)) return;
-    const jumps = counts ? VISITS_PER_LOOK : 1;
+    const jumps = counts ? VISITS_PER_LOOK * (window.mode & (Mode.Code32 | Mode.Paged) ? SLOW_JUMP_COST : 1) : 1;
     this.totalJumps += jumps;
     window.heat += this.totalJumps > PROVEN_AFTER ? PROVEN_DISCOUNT * jumps : jumps;
     if (window.heat < Math.max(window.due, this.isEager ? 0 : LEAST_HEAT)) return;
