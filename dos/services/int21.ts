@@ -39,8 +39,14 @@ const enum Reply {
 const CRITICAL_FLAGS = 0x18;
 const WRITING = 0x01;
 
+interface Call {
+  readonly service: ServiceTable<Dos>[number];
+  readonly isWork: boolean;
+  readonly clearsCarry: boolean;
+}
+
 export class Int21 {
-  private readonly table: ServiceTable<Dos>[number][];
+  private readonly table: Call[];
 
   constructor(private readonly dos: Dos) {
     const services: ServiceTable<Dos> = {
@@ -57,22 +63,25 @@ export class Int21 {
       ...countryServices(dos),
       ...longNameServices(),
     };
-    this.table = Array.from({ length: 256 }, (_, number) => services[number]);
+    this.table = Array.from({ length: 256 }, (_, number) => ({
+      service: services[number],
+      isWork: !NOT_WORK.has(number),
+      clearsCarry: number >= FIRST_WITH_CARRY && !NEVER_FAIL.has(number),
+    }));
   }
 
   call(): Outcome {
     const { dos } = this;
     const { regs } = dos;
     const number = regs.ah;
-    const service = this.table[number];
+    const { service, isWork, clearsCarry } = this.table[number];
     if (service === undefined) {
       dos.services.unimplemented = true;
       regs.al = 0;
       return;
     }
-    const isWork = !NOT_WORK.has(number);
     if (isWork) dos.pc.idle.noteWork();
-    if (number >= FIRST_WITH_CARRY && !NEVER_FAIL.has(number)) dos.cpu.flags.carry = 0;
+    if (clearsCarry) dos.cpu.flags.carry = 0;
     try {
       if (isWork && number > LAST_CHARACTER_FUNCTION && dos.state.checksBreak) dos.keyboard.checkBreak();
       const routine = service(dos);
