@@ -19,12 +19,15 @@ const MAX_PROBE_BYTES = 1024;
 /** A failed probe is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
 const MAX_REST = 2048;
 
-/** A loop that asks nothing is looked for by stepping, at intervals in clocks that double until one is found. */
-const MAX_SPIN_STEPS = 1000;
-const SPIN_INTERVAL = { least: 10_000, first: 500_000, most: 256_000_000 };
+/**
+ * A loop that asks nothing is looked for by stepping, from several starts because the first may lie before the loop.
+ * That is done at intervals, in clocks, that double until one is found.
+ */
+const SPIN_STEPS = [100, 200, 400];
+const SPIN_INTERVAL = { least: 3000, first: 500_000, most: 256_000_000 };
 
-/** In microseconds. */
-const TIME_SLICE = { least: 2000, most: 64_000 };
+/** In microseconds. Any interrupt ends one early. */
+const TIME_SLICE = { least: 2000, most: 1_000_000 };
 
 interface Probe {
   readonly began: number;
@@ -127,11 +130,15 @@ export class IdleDetector {
   checkForSpin(step: () => boolean): void {
     if (this.probe !== undefined || this.clock.cycles < this.spinDue || this.cpu.halted) return;
     this.putOffSpinCheck(Math.min(2 * this.spinInterval, SPIN_INTERVAL.most));
-    if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least / 2) return;
-    const probe = this.beginProbe(this.clock.cycles);
-    for (let steps = 0; steps < MAX_SPIN_STEPS && step() && this.probe === probe; steps++)
-      if (this.isUnchanged(probe)) this.doze();
-    if (this.probe === probe) this.endProbe();
+    if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least) return;
+    for (const most of SPIN_STEPS) {
+      const probe = this.beginProbe(this.clock.cycles);
+      let steps = 0;
+      for (; steps < most && step() && this.probe === probe; steps++) if (this.isUnchanged(probe)) this.doze();
+      if (this.probe !== probe) return;
+      this.endProbe();
+      if (steps < most) return;
+    }
   }
 
   afterSlice(): void {

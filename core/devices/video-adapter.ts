@@ -136,10 +136,11 @@ export class VideoAdapter implements PortDevice {
     const start = this.getPair(Crtc.Start);
     const graphics = (this.mode & VideoMode.Graphics) !== 0;
     const cells = new Uint16Array(columns * rows);
-    for (let i = 0; i < cells.length; i++) {
-      cells[i] = graphics
-        ? 0x0720
-        : this.memory.view.getUint16(this.base + ((2 * (start + i)) & (this.size - 1)), true);
+    const ram = new Uint16Array(this.memory.bytes.buffer, this.memory.bytes.byteOffset + this.base, this.size >> 1);
+    if (graphics) cells.fill(0x0720);
+    else {
+      for (let i = 0, from = start % ram.length; i < cells.length; i += ram.length - from, from = 0)
+        cells.set(ram.subarray(from, from + cells.length - i), i);
     }
     const at = this.getPair(Crtc.Cursor) - start;
     const top = crtc[Crtc.CursorTop] & 31;

@@ -2,11 +2,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pty from '@lydell/node-pty';
 import { COMMAND, env, median, newFolder, show, workload } from './measure.js';
 
 const IDLE_SECONDS = 10;
+/** V8 tidies its heap once, about eight seconds after it falls quiet. */
+const SETTLING_SECONDS = 10;
 /** Linux counts a process's time in hundredths of a second. */
 const hundredthsUsed = (pid) => {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ')[1].split(' ').slice(11, 13);
@@ -25,6 +28,7 @@ async function atTerminal(args, measure) {
 }
 
 async function idleLoad({ pid }) {
+  await sleep(1000 * SETTLING_SECONDS);
   const before = hundredthsUsed(pid);
   await sleep(1000 * IDLE_SECONDS);
   return (hundredthsUsed(pid) - before) / IDLE_SECONDS;
@@ -47,9 +51,12 @@ async function keyDelays(child) {
 /** DOSRUN_IDLE may list the paths of more programs to leave idle, separated by commas. */
 export async function idle() {
   if (!existsSync('/proc/self/stat')) return console.log('Idle load is measured only on Linux.');
-  show('idle prompt (% of a core)', await atTerminal(['--display', 'screen'], idleLoad));
-  for (const program of process.env.DOSRUN_IDLE?.split(',') ?? [])
-    show(`idle ${program.split('/').at(-1)} (% of a core)`, await atTerminal([program], idleLoad));
+  const programs = (process.env.DOSRUN_IDLE?.split(',') ?? []).map((program) => [basename(program), [program]]);
+  await Promise.all(
+    [['prompt', ['--display', 'screen']], ...programs].map(async ([name, args]) =>
+      show(`idle ${name} (% of a core)`, await atTerminal(args, idleLoad)),
+    ),
+  );
 }
 
 export async function latency() {
