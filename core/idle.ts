@@ -14,7 +14,9 @@ export const enum Poll {
 /** In clocks: polls further apart than this are taken for work; a probe gives up after this long. */
 const MAX_GAP = 40_000;
 const MAX_PROBE_CLOCKS = 200_000;
-const MAX_PROBE_POLLS = 48;
+const MAX_PROBE_POLLS = 64;
+/** The first polls may lie before the loop, so a probe starts afresh after this many. */
+const FRESH_STARTS = [2, 6, 16];
 const MAX_PROBE_BYTES = 1024;
 /** A failed probe is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
 const MAX_REST = 2048;
@@ -79,6 +81,7 @@ export class IdleDetector {
       if (gap < MAX_GAP && now >= this.restUntil) this.beginProbe(now);
     } else if (this.isUnchanged(this.probe)) this.doze();
     else if (++this.probe.polls > MAX_PROBE_POLLS || this.probe.journal.size > MAX_PROBE_BYTES) this.abandonProbe();
+    else if (FRESH_STARTS.includes(this.probe.polls)) this.beginProbe(this.probe.began, this.probe.polls);
     this.note(kind);
   }
 
@@ -150,9 +153,9 @@ export class IdleDetector {
     this.spinDue = this.clock.cycles + interval;
   }
 
-  private beginProbe(now: number): Probe {
+  private beginProbe(began: number, polls = 0): Probe {
     const { cpu } = this;
-    this.probe = { began: now, registers: cpu.state.slice(), flags: cpu.flags.value, journal: new Map(), polls: 0 };
+    this.probe = { began, registers: cpu.state.slice(), flags: cpu.flags.value, journal: new Map(), polls };
     this.polled = 0;
     cpu.memory.journal = this.probe.journal;
     cpu.mmu.refresh();
