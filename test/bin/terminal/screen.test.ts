@@ -64,7 +64,8 @@ describe('the screen in a terminal', () => {
 
   it('sends only what changed', async () => {
     const pty = start(`${ALL_CELLS} | mov ah,0 | int 16h | mov word [es:2000],07F0h | ${WAIT_AND_EXIT}`);
-    await pty.until(LAST_GLYPHS);
+    // A frame may come in several reads, and ends by showing the cursor.
+    await pty.until(() => pty.text.includes(LAST_GLYPHS) && pty.raw.endsWith('\x1b[?25h'));
     pty.raw = '';
     pty.type(' ');
     await pty.until(() => pty.cell(12, 40).getChars() === '≡');
