@@ -13,7 +13,9 @@ export const enum Area {
   Tlb = 0x410000,
   /** The interpreter's table of decoded instructions. */
   Quick = 0x810000,
-  Ram = 0xa10000,
+  /** See jit/flat-tlb.ts. */
+  FlatTlb = 0xa10000,
+  Ram = 0xb10000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */
@@ -43,6 +45,8 @@ export const enum Slot {
   IdtLimit,
   /** What translated code assumes about the processor; see jit/mode.ts. */
   Mode,
+  /** The second operand of a sum whose Aux has been put off; see jit/flag-writer.ts. */
+  Addend,
 
   // Each of these begins eight words, indexed by Seg.
   Selector = 32,

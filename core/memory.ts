@@ -26,6 +26,8 @@ export class Memory {
   /** `isLoad` tells a block of new contents from a single store. */
   onCodeChange: (address: number, isLoad: boolean) => void = () => {};
   onTripwire: (address: number) => void = () => {};
+  /** Counts the changes to the watch map, for those who keep a summary of it. */
+  watchChanges = 0;
   private readonly buffer: ArrayBuffer;
 
   constructor(
@@ -131,24 +133,30 @@ export class Memory {
 
   setWatch(address: number, length: number, reason: Watch, on: boolean): void {
     const { watch } = this;
+    this.watchChanges++;
     for (let at = address; at < address + length; at++) watch[at] = on ? watch[at] | reason : watch[at] & ~reason;
   }
 
   /** Makes a range read-only. Nothing else may be watching it yet. */
   protect(address: number, length: number): void {
+    this.watchChanges++;
     this.watch.fill(Watch.ReadOnly, address, address + length);
   }
 
   /** Turns a protected range into blank RAM. */
   unprotect(address: number, length: number): void {
+    this.watchChanges++;
     this.watch.fill(0, address, address + length);
     this.bytes.fill(0, address, address + length);
   }
 
   /** Whether a range can be written in bulk, with nobody to tell. */
   isPlain(address: number, length: number): boolean {
+    return address + length <= this.contiguousEnd && this.journal === undefined && this.isUnwatched(address, length);
+  }
+
+  isUnwatched(address: number, length: number): boolean {
     const end = address + length;
-    if (end > this.contiguousEnd || this.journal !== undefined) return false;
     let at = address;
     for (; at + 4 <= end; at += 4) if (this.watchView.getInt32(at, true) !== 0) return false;
     for (; at < end; at++) if (this.watch[at] !== 0) return false;

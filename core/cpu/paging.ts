@@ -42,7 +42,10 @@ export class Paging {
   directory = 0;
   /** Counts flushes, so that others can tell when mappings may have changed. */
   generation = 0;
-  private readonly filled: number[] = [];
+  /** Counts flushes and fills. */
+  changes = 0;
+  /** The pages whose entries have changed since the last flush, in order. */
+  readonly filled: number[] = [];
 
   constructor(
     private readonly memory: Memory,
@@ -55,6 +58,7 @@ export class Paging {
     for (const page of this.filled) this.tlb[page] = 0;
     this.filled.length = 0;
     this.generation++;
+    this.changes++;
   }
 
   /** Returns the physical address, or throws a page fault. */
@@ -110,8 +114,12 @@ export class Paging {
     const frame = physical & ~Page.OffsetMask & memory.addressMask;
     if (frame >>> 0 < memory.size && !(breakpoints.watchesData && breakpoints.isNear(address))) {
       const index = address >>> Page.Shift;
-      if (this.tlb[index] === 0) this.filled.push(index);
-      this.tlb[index] = (frame - (address & ~Page.OffsetMask)) | access;
+      const entry = (frame - (address & ~Page.OffsetMask)) | access;
+      if (this.tlb[index] === entry) return frame;
+      if (this.filled.length >= this.tlb.length) this.flush();
+      this.filled.push(index);
+      this.changes++;
+      this.tlb[index] = entry;
     }
     return frame;
   }

@@ -11,9 +11,14 @@ import { EntryField } from './runtime.js';
 /** A byte that has been stored to this often under translated code is expected to change again. */
 const VOLATILE_AFTER = 2;
 
+/** So many wrong guesses at one instruction take about as long as translating it again. */
+const CAREFUL_AFTER = 5000;
+
 interface CodePage {
   readonly regions: Set<Region>;
+  /** Counts, by address. */
   readonly changes: Map<number, number>;
+  readonly wrongGuesses: Map<number, number>;
 }
 
 /** The regions that may run: their entry points, and the watch on each byte that they were made from. */
@@ -48,6 +53,21 @@ export class CodeCache {
     return (this.pages.get(address >> Page.Shift)?.changes.get(address) ?? 0) >= VOLATILE_AFTER;
   }
 
+  isCareful(address: number): boolean {
+    return (this.pages.get(address >> Page.Shift)?.wrongGuesses.get(address) ?? 0) >= CAREFUL_AFTER;
+  }
+
+  noteWrongGuess(address: number): void {
+    const { regions, wrongGuesses } = this.pageAt(address);
+    const count = (wrongGuesses.get(address) ?? 0) + 1;
+    wrongGuesses.set(address, count);
+    if (count % CAREFUL_AFTER !== 0) return;
+    for (const region of [...regions].filter(({ bytes }) => bytes.has(address))) {
+      region.isMistaken = true;
+      this.deactivate(region);
+    }
+  }
+
   addEntry({ context: { mode, base }, number }: Region, offset: number): void {
     this.entries.set([offset, base, mode, number], entryAt(base, offset));
     this.machine.interpreter.visits[(base + offset) & VISITS_MASK] = HOT;
@@ -60,7 +80,7 @@ export class CodeCache {
     for (const offset of region.entries)
       if (owns(offset) || !this.hasEntry(mode, base, offset)) this.addEntry(region, offset);
     for (const address of watchedBy(region)) {
-      this.machine.cpu.memory.watch[address] |= Watch.Code;
+      this.machine.cpu.memory.setWatch(address, 1, Watch.Code, true);
       this.pageAt(address).regions.add(region);
     }
   }
@@ -77,7 +97,7 @@ export class CodeCache {
       regions.delete(region);
       let isShared = false;
       for (const other of regions) isShared ||= other.bytes.has(address) || other.guarded.has(address);
-      if (!isShared) this.machine.cpu.memory.watch[address] &= ~Watch.Code;
+      if (!isShared) this.machine.cpu.memory.setWatch(address, 1, Watch.Code, false);
     }
   }
 
@@ -96,7 +116,11 @@ export class CodeCache {
   }
 
   private pageAt(address: number): CodePage {
-    const page = this.pages.get(address >> Page.Shift) ?? { regions: new Set(), changes: new Map() };
+    const page = this.pages.get(address >> Page.Shift) ?? {
+      regions: new Set(),
+      changes: new Map(),
+      wrongGuesses: new Map(),
+    };
     this.pages.set(address >> Page.Shift, page);
     return page;
   }

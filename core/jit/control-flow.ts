@@ -2,7 +2,7 @@ import { Handoff } from '../cpu/interpreter.js';
 import { Slot } from '../layout.js';
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
 import { Op, type Value } from '../wasm/value.js';
-import { UNEXPLORED } from './runtime.js';
+import { Exit } from './runtime.js';
 import { setSlot, slot } from './state.js';
 import { endOf, fallsThrough, type Step, targetOf } from './step.js';
 
@@ -65,7 +65,7 @@ export class ControlFlow {
   private readonly positions: Map<number, number>;
   private readonly loops: Map<number, Loop>;
   private readonly scopes: Scope[] = [];
-  private exits!: Record<'checkpoint' | 'interpreter' | 'unexplored', Label>;
+  private exits!: Record<'checkpoint' | 'interpreter' | 'wrongGuess' | 'unexplored', Label>;
   private step: Step;
   private isMarked = false;
 
@@ -91,17 +91,13 @@ export class ControlFlow {
         handoff.set(result);
         f.branch(done);
       };
-      f.block((unexplored) => {
-        f.block((interpreter) => {
-          f.block((checkpoint) => {
-            this.exits = { checkpoint, interpreter, unexplored };
-            this.writeScope({ first: 0, last: this.steps.length - 1 }, writeStep);
-          });
-          exit(Handoff.AtCheckpoint);
-        });
-        exit(Handoff.BeforeInstruction);
-      });
-      exit(UNEXPLORED);
+      const [unexplored, wrongGuess, interpreter, checkpoint] = Array.from({ length: 4 }, () => f.open(Op.Block));
+      this.exits = { checkpoint, interpreter, wrongGuess, unexplored };
+      this.writeScope({ first: 0, last: this.steps.length - 1 }, writeStep);
+      for (const result of [Handoff.AtCheckpoint, Handoff.BeforeInstruction, Exit.WrongGuess, Exit.Unexplored]) {
+        f.close();
+        exit(result);
+      }
     });
     setSlot(f, Slot.Eip, this.eip);
     setSlot(f, Slot.Budget, budget);
@@ -110,9 +106,14 @@ export class ControlFlow {
 
   /** Leaves the current instruction to the interpreter. Nothing that it does may have been done yet. */
   bailIf(condition?: Value): void {
+    this.f.branch(this.prepareToBail().sure, condition);
+  }
+
+  /** Returns where to branch for the same, by whether the check is sure or only a guess. */
+  prepareToBail(): { sure: Label; guessed: Label } {
     if (!this.isMarked) this.markExit(this.step.offset);
     this.isMarked = true;
-    this.f.branch(this.exits.interpreter, condition);
+    return { sure: this.exits.interpreter, guessed: this.exits.wrongGuess };
   }
 
   /** Ends the current instruction with a jump. */

@@ -1,14 +1,14 @@
 import { Kind, type Operand, sizeMask } from '../cpu/instruction.js';
 import type { Model } from '../cpu/models.js';
-import { accessKind } from '../cpu/paging.js';
 import { Area, Reg, Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
 import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { type Input, i32, load, Type, type Value } from '../wasm/value.js';
 import { ControlFlow } from './control-flow.js';
 import { FlagWriter } from './flag-writer.js';
-import { type Context, Mode, wholeBitOf } from './mode.js';
-import { setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
+import { type Access, Locator } from './locator.js';
+import { type Context, Mode } from './mode.js';
+import { setSlot, slot } from './state.js';
 import { endOf, type Step } from './step.js';
 
 /** The functions of the runtime and of the FPU's kernel, each called or written in place. */
@@ -27,6 +27,7 @@ export interface Place {
 export class Emitter {
   readonly flow: ControlFlow;
   readonly flags: FlagWriter;
+  readonly locator: Locator;
   readonly model: Model;
   readonly stackMask: number;
   step!: Step;
@@ -50,7 +51,8 @@ export class Emitter {
     this.registerSize = context.mode & Mode.Code32 ? 4 : 2;
     this.registers = Array.from({ length: 8 }, (_, reg) => f.let(load(this.registerSize, Area.State + 4 * reg)));
     this.flow = new ControlFlow(f, steps);
-    this.flags = new FlagWriter(f);
+    this.flags = new FlagWriter(f, (context.mode & Mode.Code32) !== 0);
+    this.locator = new Locator(f, this.flow, context.mode, machine.cpu.memory.watch.byteOffset);
   }
 
   /** The offset of the next instruction. */
@@ -62,6 +64,7 @@ export class Emitter {
     this.step = step;
     this.scratchUsed[Type.I32] = this.scratchUsed[Type.I64] = 0;
     this.flags.live = step.liveFlags;
+    this.locator.begin(step);
     this.hasCheckedFpu &&= !step.isEntry;
     if (step.isEntry) this.flags.forget();
   }
@@ -90,16 +93,14 @@ export class Emitter {
   }
 
   setRegister(reg: number, size: number, input: Input, shift = 0): void {
-    const local = this.registers[reg];
-    const value = i32(input);
-    const mask = sizeMask(size);
-    if (size < this.registerSize) local.set(local.and(~(mask << shift)).or(value.and(mask).shl(shift)));
-    else if (size === this.registerSize) local.set(value.known === undefined ? value.and(mask) : value.known & mask);
-    else {
-      const whole = this.hold(value);
-      this.f.store(2, Area.State + 4 * reg + 2, whole.shr(16));
-      local.set(whole.and(0xffff));
-    }
+    this.locator.noteRegister(reg);
+    this.assign(reg, size, i32(input), shift);
+  }
+
+  /** Adds a constant to a word or doubleword register, which keeps what has been checked near it. */
+  advance(reg: number, size: number, change: number): void {
+    this.locator.noteRegister(reg, sizeMask(size), change);
+    this.assign(reg, size, this.register(reg, size).add(change), 0);
   }
 
   offsetOf(operand: Operand, distance = 0): Value {
@@ -119,36 +120,28 @@ export class Emitter {
       .and(operand.mask);
   }
 
-  /** The same fast path as `Mmu.locate`, with the watch map for a write. Returns the physical address. */
-  locate(seg: Seg, where: Value, size: number, writes: boolean, mask: number): Local {
-    const { flow } = this;
-    const { mode } = this.context;
-    const offset = where.known === undefined ? this.hold(where) : where;
-    const end = slot((writes ? Slot.WriteEnd : Slot.ReadEnd) + seg);
-    if (mask === -1) flow.bailIf(offset.widen().add(size).above(end.widen()));
-    else if (!(mode & wholeBitOf(seg)))
-      flow.bailIf(size === 1 ? offset.aboveOrEqual(end) : offset.add(size).above(end));
-    else if ((offset.known ?? 0xffff) + size > 0x10000) flow.bailIf(offset.above(0x10000 - size));
-    const address = this.hold(slot(Slot.Base + seg).add(offset));
-    if (mode & Mode.Paged) {
-      const entry = this.hold(tlbEntry(address));
-      for (const miss of tlbMisses(entry, address, size, accessKind(writes, (mode & Mode.Level) === 3)))
-        flow.bailIf(miss);
-      address.set(throughTlb(entry, address));
-    }
-    const watch = this.machine.cpu.memory.watch.byteOffset;
-    for (let at = 0; writes && at < size; at += 4) flow.bailIf(load(Math.min(size - at, 4), watch + at, address));
-    return address;
+  /** Checks an access, and returns its physical address. */
+  locate(access: Access): Value {
+    const { local, distance } = this.locator.locate(access);
+    return local.add(distance);
   }
 
-  memory(seg: Seg, offset: Value, size: number, writes: boolean, mask: number): Place {
-    const address = this.locate(seg, offset, size, writes, mask);
-    return { value: load(size, Area.Ram, address), set: (value) => this.f.store(size, Area.Ram, value, address) };
+  memory(access: Access): Place {
+    const { local, distance } = this.locator.locate(access);
+    const [size, at] = [access.size, Area.Ram + distance];
+    return { value: load(size, at, local), set: (value) => this.f.store(size, at, value, local) };
   }
 
-  /** A part of a memory operand, such as the segment of a far pointer. */
+  /** An access to a part of a memory operand, such as the segment of a far pointer. */
+  accessTo(operand: Operand, at: number, size: number, writes = false): Access {
+    const { segment: seg, base: reg, index, value, mask } = operand;
+    const isAnchored = index === Slot.Zero && !this.step.patched.includes(operand);
+    const anchor = isAnchored ? { reg, distance: value + at } : undefined;
+    return { seg, offset: this.offsetOf(operand, at), mask, size, writes, anchor };
+  }
+
   part(operand: Operand, at: number, size: number, writes = false): Place {
-    return this.memory(operand.segment, this.offsetOf(operand, at), size, writes, operand.mask);
+    return this.memory(this.accessTo(operand, at, size, writes));
   }
 
   /** A register or memory operand that is to be written, and may be read. */
@@ -169,18 +162,12 @@ export class Emitter {
     return value.known === undefined ? value.and(mask) : value;
   }
 
-  get stackPointer(): Value {
-    return this.register(Reg.SP, sizeOfMask(this.stackMask));
-  }
-
-  setStackPointer(value: Value): void {
-    this.setRegister(Reg.SP, sizeOfMask(this.stackMask), value);
-  }
-
-  /** The stack at a distance from its top. */
-  stack(distance: number, size: number, writes: boolean): Place {
-    const offset = distance === 0 ? this.stackPointer : this.stackPointer.add(distance).and(this.stackMask);
-    return this.memory(Seg.SS, offset, size, writes, this.stackMask);
+  /** The stack at a distance from its top, or from BP. */
+  stack(distance: number, size: number, writes: boolean, reg = Reg.SP): Place {
+    const mask = this.stackMask;
+    const pointer = this.register(reg, sizeOfMask(mask));
+    const offset = distance === 0 ? pointer : pointer.add(distance).and(mask);
+    return this.memory({ seg: Seg.SS, offset, mask, size, writes, anchor: { reg, distance } });
   }
 
   /** Checks that some words can be pushed, and returns the function that pushes them. */
@@ -198,7 +185,19 @@ export class Emitter {
   }
 
   adjustStack(bytes: number): void {
-    this.setStackPointer(this.stackPointer.add(bytes));
+    this.advance(Reg.SP, sizeOfMask(this.stackMask), bytes);
+  }
+
+  private assign(reg: number, size: number, value: Value, shift: number): void {
+    const local = this.registers[reg];
+    const mask = sizeMask(size);
+    if (size < this.registerSize) local.set(local.and(~(mask << shift)).or(value.and(mask).shl(shift)));
+    else if (size === this.registerSize) local.set(value.known === undefined ? value.and(mask) : value.known & mask);
+    else {
+      const whole = this.hold(value);
+      this.f.store(2, Area.State + 4 * reg + 2, whole.shr(16));
+      local.set(whole.and(0xffff));
+    }
   }
 
   private constant(operand: Operand, value: number): Value {

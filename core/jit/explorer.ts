@@ -20,6 +20,7 @@ export interface Exploration {
   /** Whether to follow paths among its own offsets that have never run. */
   readonly isThorough: boolean;
   isVolatile(address: number): boolean;
+  isCareful(address: number): boolean;
 }
 
 /** The physical address of a byte of code, or -1 if it cannot be translated there. */
@@ -94,7 +95,17 @@ export class Explorer {
     const holds = (operand: Operand, at: number): boolean =>
       at >= operand.valueAt && at < operand.valueAt + operand.valueSize;
     const patched = [insn.a, insn.b, insn.c].filter((operand) => volatile.some((at) => holds(operand, at)));
-    const step: Step = { offset, address, insn, patched, isInterpreted: false, isEntry: false, liveFlags: 0 };
+    const isCareful = plan.isCareful(address);
+    const step: Step = {
+      offset,
+      address,
+      insn,
+      patched,
+      isCareful,
+      isInterpreted: false,
+      isEntry: false,
+      liveFlags: 0,
+    };
     const isStable = volatile.every(
       (at) => PATCHABLE.test(insn.opcode.operation) && patched.some((operand) => holds(operand, at)),
     );

@@ -7,6 +7,30 @@ import { setSlot, slot } from './state.js';
 const FROM_RESULT = Flag.Zero | Flag.Sign | Flag.Parity;
 const FROM_AUX = Flag.Overflow | Flag.Adjust | Flag.Sign | Flag.Parity;
 
+/**
+ * Working out OF and AF of a 32-bit sum takes longer than the sum, and they are seldom read. So 32-bit code stores one
+ * of these in Slot.Aux, with Slot.Addend, and they are worked out only if they are read or the interpreter takes over.
+ */
+const enum PutOff {
+  Sum = 0x100,
+  Difference = 0x300,
+}
+
+function overflowOf(x: Value, y: Value, result: Value, subtracts: boolean): Value {
+  return x.xor(result).and(subtracts ? x.xor(y) : y.xor(result));
+}
+
+function auxOf(x: Value, y: Value, result: Value, subtracts: boolean): Value {
+  return overflowOf(x, y, result, subtracts).shr(31).shl(16).or(x.xor(y).xor(result).and(Aux.Adjust));
+}
+
+/** Brings Slot.Aux into the interpreter's form. */
+export function settleAux(f: FunctionBuilder): void {
+  const [aux, result, y] = [slot(Slot.Aux), slot(Slot.Result), slot(Slot.Addend)];
+  const [sum, difference] = [auxOf(result.sub(y), y, result, false), auxOf(result.add(y), y, result, true)];
+  f.if(aux.and(PutOff.Sum), () => setSlot(f, Slot.Aux, aux.eq(PutOff.Sum).choose(sum, difference)));
+}
+
 /** Writes code that keeps the flags in the interpreter's form (see cpu/flags.ts), leaving out those that are dead. */
 export class FlagWriter {
   readonly carry: Local;
@@ -18,7 +42,10 @@ export class FlagWriter {
   private readonly result: Local;
   private last: { readonly size: number; readonly kind: 'difference' | 'logic' | 'other' } | undefined;
 
-  constructor(private readonly f: FunctionBuilder) {
+  constructor(
+    private readonly f: FunctionBuilder,
+    private readonly mayPutOff: boolean,
+  ) {
     this.carry = f.let(slot(Slot.Carry));
     [this.x, this.y, this.result] = [f.local(), f.local(), f.local()];
   }
@@ -45,12 +72,13 @@ export class FlagWriter {
             .and(Aux.TopCarries | Aux.Adjust);
     let carryOut = result.shr(8 * size).and(1);
     if (size === 4) {
-      const overflow = x.xor(result).and(subtracts ? x.xor(y) : y.xor(result));
-      aux = overflow.shr(31).shl(16).or(inner.and(Aux.Adjust));
-      carryOut = carrying === 'with' ? overflow.xor(inner).shr(31) : subtracts ? x.below(y) : result.below(x);
+      aux = auxOf(x, y, result, subtracts);
+      if (carrying === 'with') carryOut = overflowOf(x, y, result, subtracts).xor(inner).shr(31);
+      else carryOut = subtracts ? x.below(y) : result.below(x);
     }
     if (carrying !== 'kept' && live & Flag.Carry) carry.set(carryOut);
-    this.store(size, aux);
+    if (this.mayPutOff && size === 4 && carrying !== 'with' && live & FROM_AUX) this.putOff(subtracts);
+    else this.store(size, aux);
     this.last = { size, kind: subtracts && carrying === 'without' ? 'difference' : 'other' };
     return result;
   }
@@ -70,16 +98,21 @@ export class FlagWriter {
   }
 
   setOverflow(value: Value): void {
-    if (this.live & Flag.Overflow) setSlot(this.f, Slot.Aux, slot(Slot.Aux).and(~Aux.TopCarries).or(value.shl(16)));
+    if (!(this.live & Flag.Overflow)) return;
+    this.settle();
+    setSlot(this.f, Slot.Aux, slot(Slot.Aux).and(~Aux.TopCarries).or(value.shl(16)));
   }
 
   test(condition: number): Value {
-    const holds = this.direct(condition & ~1) ?? this.stored(condition & ~1);
+    const direct = this.direct(condition & ~1);
+    if (!direct && (condition < Condition.Below || condition >= Condition.Less)) this.settle();
+    const holds = direct ?? this.stored(condition & ~1);
     return condition & 1 ? holds.isZero() : holds;
   }
 
   /** The arithmetic flags in their places. */
   packed(): Value {
+    this.settle();
     const bit = (condition: Condition, place: number): Value => this.stored(condition).shl(place);
     const low = this.carry.or(bit(Condition.Parity, 2)).or(slot(Slot.Aux).and(Aux.Adjust)).or(bit(Condition.Equal, 6));
     return low.or(bit(Condition.Sign, 7)).or(bit(Condition.Overflow, 11));
@@ -91,6 +124,16 @@ export class FlagWriter {
     this.setCarry(flags.and(Flag.Carry));
     setSlot(this.f, Slot.Result, flags.and(Flag.Zero).xor(Flag.Zero).shl(2));
     setSlot(this.f, Slot.Aux, flips.or(flags.and(Flag.Adjust)).or(flags.and(Flag.Overflow).shl(5)));
+  }
+
+  private putOff(subtracts: boolean): void {
+    setSlot(this.f, Slot.Result, this.result);
+    setSlot(this.f, Slot.Addend, this.y);
+    setSlot(this.f, Slot.Aux, subtracts ? PutOff.Difference : PutOff.Sum);
+  }
+
+  private settle(): void {
+    if (this.mayPutOff) settleAux(this.f);
   }
 
   private store(size: number, aux: Value): void {

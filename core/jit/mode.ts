@@ -1,4 +1,5 @@
 import type { Cpu } from '../cpu/cpu.js';
+import { Page } from '../cpu/paging.js';
 import { Seg, Slot } from '../layout.js';
 
 /** What translated code takes for granted about the processor. Only the interpreter changes any of it. */
@@ -14,8 +15,10 @@ export const enum Mode {
   /** All 64 KB of SS, or of DS, are on the fast path, so that most accesses need no check of the limit. */
   WholeSs = 0x100,
   WholeDs = 0x200,
+  /** 32-bit code with paging, whose DS and SS are the same writable memory and begin at a page. See flat-tlb.ts. */
+  Flat = 0x400,
   /** So that no mode matches an empty entry. */
-  Always = 0x400,
+  Always = 0x800,
 }
 
 /** The bit of the mode that says whether a segment is whole, if it has one. */
@@ -31,10 +34,17 @@ function wholeBit(cpu: Cpu, seg: Seg): number {
   return isWhole ? wholeBitOf(seg) : 0;
 }
 
+function isFlat({ state, mmu, codeSize, usesDescriptors }: Cpu): boolean {
+  const base = state[Slot.Base + Seg.SS];
+  const end = state[Slot.WriteEnd + Seg.SS];
+  const isOne = base === state[Slot.Base + Seg.DS] && end === state[Slot.WriteEnd + Seg.DS];
+  return mmu.paged && codeSize === 4 && usesDescriptors && isOne && end > 0 && (base & Page.OffsetMask) === 0;
+}
+
 export function modeOf(cpu: Cpu): number {
   const sizes = (cpu.codeSize === 4 ? Mode.Code32 : 0) | (cpu.stackMask === -1 ? Mode.Stack32 : 0);
   const protection = cpu.isProtected ? cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors) : 0;
-  const whole = cpu.isProtected ? 0 : wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
+  const whole = cpu.isProtected ? (isFlat(cpu) ? Mode.Flat : 0) : wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
   return Mode.Always | whole | sizes | protection | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.a20 ? Mode.A20 : 0);
 }
 

@@ -13,6 +13,8 @@ export class Region {
   readonly bytes = new Map<number, number>();
   /** Bytes that it does not depend on, but that the prefetch queue may hold when they are written. */
   readonly guarded = new Set<number>();
+  /** Whether a guess that it makes has proved wrong. */
+  isMistaken = false;
   /** An offset in each page of its code, and the physical address there. */
   private readonly mappings = new Map<number, readonly [offset: number, address: number]>();
 

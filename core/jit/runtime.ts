@@ -8,7 +8,8 @@ import { VISITS_MASK } from '../cpu/quick-loop.js';
 import { Area, MAX_INT32, Seg, Slot } from '../layout.js';
 import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
-import { i32, load, Type, type Value } from '../wasm/value.js';
+import { i32, load, Op, Type, type Value } from '../wasm/value.js';
+import { settleAux } from './flag-writer.js';
 import { Mode } from './mode.js';
 import { lesser, setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 
@@ -21,8 +22,13 @@ export const enum EntryField {
   Count,
 }
 
-/** A region returns a Handoff, or this: a straight run has come to an instruction that is not in the region. */
-export const UNEXPLORED = 3;
+/** A region returns a Handoff, or one of these. */
+export const enum Exit {
+  /** A straight run has come to an instruction that is not in the region. */
+  Unexplored = 3,
+  /** As Handoff.BeforeInstruction, but the check that failed was a guess; see locator.ts. */
+  WrongGuess,
+}
 
 /** `loadData(seg, selector)` and `loadCode(selector, offset)` return 1, with nothing changed, unless the load is plain. */
 export type Runtime = Record<'run' | 'loadData' | 'loadCode', WasmFunction>;
@@ -39,6 +45,7 @@ function defineRun(module: ModuleBuilder, table: WebAssembly.Table): void {
   const callRegion = module.importTable(table);
   module.define('run', [], (f) => {
     const handoff = f.local();
+    const done = f.open(Op.Block);
     f.loop((next) => {
       const [offset, base] = [f.let(slot(Slot.Eip)), f.let(slot(Slot.Base + Seg.CS))];
       const entry = f.let(
@@ -49,11 +56,16 @@ function defineRun(module: ModuleBuilder, table: WebAssembly.Table): void {
       );
       const field = (index: EntryField): Value => load(4, Area.Entries + 4 * index, entry);
       const differences = field(EntryField.Offset).xor(offset).or(field(EntryField.Base).xor(base));
-      f.returnIf(differences.or(field(EntryField.Mode).xor(slot(Slot.Mode))), handoff);
+      f.branch(done, differences.or(field(EntryField.Mode).xor(slot(Slot.Mode))));
       handoff.set(callRegion(field(EntryField.Region), offset));
-      f.branch(next, handoff.eq(Handoff.AtCheckpoint).and(slot(Slot.Budget).greater(0)).or(handoff.eq(UNEXPLORED)));
-      f.return(handoff);
+      f.branch(
+        next,
+        handoff.eq(Handoff.AtCheckpoint).and(slot(Slot.Budget).greater(0)).or(handoff.eq(Exit.Unexplored)),
+      );
     });
+    f.close();
+    settleAux(f);
+    f.return(handoff);
   });
 }
 

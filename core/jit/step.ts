@@ -10,6 +10,8 @@ export interface Step {
   readonly insn: Instruction;
   /** Operands whose value the program keeps changing, so that it has to be read when it is used. */
   readonly patched: readonly Operand[];
+  /** Whether guesses about its accesses have proved wrong; see locator.ts. */
+  readonly isCareful: boolean;
   /** Whether it is left to the interpreter. */
   isInterpreted: boolean;
   /** Whether control can arrive other than from the instruction before. */

@@ -6,9 +6,10 @@ import type { Machine } from '../machine.js';
 import { CodeCache } from './code-cache.js';
 import { compile } from './compiler.js';
 import { Explorer } from './explorer.js';
+import { FlatTlb } from './flat-tlb.js';
 import { Mode, modeOf } from './mode.js';
 import { Region } from './region.js';
-import { buildRuntime, type Runtime, UNEXPLORED } from './runtime.js';
+import { buildRuntime, Exit, type Runtime } from './runtime.js';
 
 /** A region is made of the code that has run in a window of this many bytes, and some that it leads to. */
 const WINDOW_SIZE = 1024;
@@ -63,10 +64,13 @@ export class Translator implements Accelerator {
   private readonly cpu: Cpu;
   private readonly visits: Uint8Array;
   private readonly cache: CodeCache;
+  private readonly flatTlb: FlatTlb;
   private readonly isEager: boolean;
   private readonly windows = new Map<string, Window>();
   private instructions = 0;
   private totalJumps = 0;
+  /** The count of the TLB's changes at the last wrong guess. */
+  private tlbChanges = 0;
   private built: { runtime: Runtime; table: WebAssembly.Table } | undefined;
 
   constructor(
@@ -76,6 +80,7 @@ export class Translator implements Accelerator {
     this.cpu = machine.cpu;
     this.visits = machine.interpreter.visits;
     this.cache = new CodeCache(machine);
+    this.flatTlb = new FlatTlb(machine.cpu);
     this.isEager = eager;
     if (eager) this.visits.fill(HOT);
   }
@@ -90,8 +95,10 @@ export class Translator implements Accelerator {
       return Handoff.Untranslated;
     state[Slot.Mode] = mode;
     for (;;) {
+      if (mode & Mode.Flat) this.flatTlb.update();
       const handoff = this.backend.runtime.run();
-      if (handoff !== UNEXPLORED) return handoff;
+      if (handoff === Exit.WrongGuess) return this.noteWrongGuess();
+      if (handoff !== Exit.Unexplored) return handoff;
       // The place counts as if a jump had gone there.
       const site = (state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
       if (this.visits[site] < HOT) this.visits[site]++;
@@ -116,6 +123,15 @@ export class Translator implements Accelerator {
     return this.built;
   }
 
+  /** One that follows a change in the TLB does not count, as it may only be a page that is not there yet. */
+  private noteWrongGuess(): Handoff {
+    const { state, eip, mmu } = this.cpu;
+    const { paging } = mmu;
+    if (paging.changes === this.tlbChanges) this.cache.noteWrongGuess(paging.peek(state[Slot.Base + Seg.CS] + eip));
+    this.tlbChanges = paging.changes;
+    return Handoff.BeforeInstruction;
+  }
+
   private windowAt(mode: number, base: number, offset: number): Window {
     const start = (offset & -WINDOW_SIZE) >>> 0;
     const key = `${mode}:${base}:${start}`;
@@ -134,7 +150,7 @@ export class Translator implements Accelerator {
     const active = window.versions.find((region) => cache.active.has(region));
     const returned = active
       ? undefined
-      : window.versions.findLast((region) => region.entries.has(offset) && region.isIntact);
+      : window.versions.findLast((region) => region.entries.has(offset) && !region.isMistaken && region.isIntact);
     if (active?.entries.has(offset)) cache.addEntry(active, offset);
     else if (returned) cache.activate(returned, window.owns);
     else this.warm(window, offset, active);
@@ -170,14 +186,14 @@ export class Translator implements Accelerator {
     const context = { mode, base, limit: this.cpu.state[Slot.Limit + Seg.CS] };
     // A window that has been found wanting once is likely to be so again.
     const isThorough = this.isEager || window.versions.some((region) => cache.active.has(region));
-    const isVolatile = (address: number): boolean => cache.isVolatile(address);
     const steps = new Explorer(machine, context, {
       seeds,
       start,
       end: start + WINDOW_SIZE,
       reach: REACH,
       isThorough,
-      isVolatile,
+      isVolatile: (address) => cache.isVolatile(address),
+      isCareful: (address) => cache.isCareful(address),
     }).explore();
     window.heat = 0;
     window.translations++;

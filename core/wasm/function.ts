@@ -51,14 +51,24 @@ export interface Label {
   readonly depth: number;
 }
 
+/** Statements that are yet to be written, and the code that comes before them. */
+interface Gap {
+  readonly before: number[];
+  readonly depth: number;
+  write(): void;
+}
+
 /** Statements are added to the function's body in the order of the calls. */
 export class FunctionBuilder {
-  readonly code: number[] = [];
+  code: number[] = [];
+  /** How many blocks are open. */
+  depth = 0;
   readonly parameters: readonly Local[];
   private readonly types: Type[] = [];
-  private depth = 0;
+  private readonly gaps: Gap[] = [];
   /** While a body is being inlined: where its returns go, and the locals that it may still take. */
   private inlining: { end: Label; result: Local; free: Local[] } | undefined;
+  private inlinedResult: Local | undefined;
   /** The locals that inlined bodies share. */
   private readonly shared: Local[] = [];
 
@@ -79,13 +89,19 @@ export class FunctionBuilder {
   /** Writes another function's body in place of a call to it. The result lasts until the next is inlined. */
   inline(build: Body, inputs: readonly Input[]): Value {
     const end = this.open(Op.Block);
-    const inlining = { end, result: this.parameters[0], free: [...this.shared] };
-    this.inlining = inlining;
-    inlining.result = this.take(Type.I32);
+    this.inlinedResult ??= this.local();
+    const result = this.inlinedResult;
+    this.inlining = { end, result, free: [...this.shared] };
     build(this, ...inputs.map((input) => this.let(i32(input))));
     this.inlining = undefined;
     this.close();
-    return inlining.result;
+    return result;
+  }
+
+  /** Keeps a place for statements that depend on those after them. `write` is called when the function is complete. */
+  later(write: () => void): void {
+    this.gaps.push({ before: this.code, depth: this.depth, write });
+    this.code = [];
   }
 
   store(size: number, offset: number, value: Input, address: Value = ZERO): void {
@@ -154,11 +170,17 @@ export class FunctionBuilder {
 
   /** The body as the code section holds it. */
   encode(): number[] {
+    const rest = this.code;
+    for (const { before, depth, write } of this.gaps) {
+      this.code = before;
+      this.depth = depth;
+      write();
+    }
     const locals = this.types.slice(this.parameters.length);
     const head: number[] = [];
     writeUnsigned(head, locals.length);
     for (const type of locals) head.push(1, type);
-    return head.concat(this.code, [Op.Unreachable, Op.End]);
+    return head.concat(...this.gaps.map(({ before }) => before), rest, [Op.Unreachable, Op.End]);
   }
 
   private take(type: Type): Local {

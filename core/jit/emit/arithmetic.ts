@@ -7,7 +7,11 @@ import type { Emit, Translations } from './translation.js';
 function sum(subtracts: boolean, carrying: 'with' | 'without' | 'kept'): Emit {
   return (e, { a, b, size }) => {
     const target = e.place(a);
-    target.set(e.flags.sum(subtracts, target.value, carrying === 'kept' ? i32(1) : e.read(b), size, carrying));
+    const addend = carrying === 'kept' ? i32(1) : e.read(b);
+    const result = e.flags.sum(subtracts, target.value, addend, size, carrying);
+    const change = a.kind === Kind.Register && size > 1 && carrying !== 'with' ? addend.known : undefined;
+    if (change === undefined) target.set(result);
+    else e.advance(a.index, size, subtracts ? -change : change);
   };
 }
 

@@ -76,7 +76,7 @@ function commit(e: Emitter, bits: Value | number, replaced = Status.C1): void {
 function locate(e: Emitter, { a }: Instruction, writes: boolean): Value {
   // A long operand at the top of a 16-bit segment wraps, whatever the limit.
   if (a.mask !== -1) e.flow.bailIf(e.offsetOf(a).above(0x10000 - a.size));
-  return e.locate(a.segment, e.offsetOf(a), a.size, writes, a.mask);
+  return e.locate(e.accessTo(a, 0, a.size, writes));
 }
 
 /** The cell of the instruction's source, which is converted first if it is in memory. */

@@ -21,6 +21,7 @@ export function loadParagraph(e: Emitter, seg: Seg, selector: Value): void {
 
 /** This is an instruction's last check. A load that would change the mode is left to the interpreter. */
 function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
+  e.locator.noteSegment(seg);
   if (e.context.mode & Mode.Descriptors) e.flow.bailIf(e.call('loadData', seg, selector));
   else {
     const held = e.hold(selector);
@@ -32,9 +33,9 @@ function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
   }
 }
 
-/** A new stack segment may change the mode. */
+/** A new stack segment may change the mode, and so may a new DS if it is flat. */
 function isLoadable(seg: Seg, { mode }: Context): boolean {
-  return seg !== Seg.CS && !(seg === Seg.SS && mode & Mode.Descriptors);
+  return seg !== Seg.CS && !(seg === Seg.SS && mode & Mode.Descriptors) && !(seg === Seg.DS && mode & Mode.Flat);
 }
 
 function loadFarPointer(seg: Seg): Translation {
@@ -65,8 +66,9 @@ export const moves: Translations = {
     e.place(b).set(first);
   },
   xlatb(e, { override, addressMask }): void {
+    const seg = override < 0 ? Seg.DS : override;
     const offset = e.register(Reg.BX, sizeOfMask(addressMask)).add(e.register(Reg.AX, 1)).and(addressMask);
-    e.setRegister(Reg.AX, 1, e.memory(override < 0 ? Seg.DS : override, offset, 1, false, addressMask).value);
+    e.setRegister(Reg.AX, 1, e.memory({ seg, offset, mask: addressMask, size: 1, writes: false }).value);
   },
 
   movToSegment: {
@@ -121,9 +123,9 @@ export const moves: Translations = {
     },
   },
   leave(e, { size }): void {
-    const frame = e.register(Reg.BP, sizeOfMask(e.stackMask));
-    const { value } = e.memory(Seg.SS, frame, size, false, e.stackMask);
-    e.setStackPointer(frame.add(size));
+    const width = sizeOfMask(e.stackMask);
+    const { value } = e.stack(0, size, false, Reg.BP);
+    e.setRegister(Reg.SP, width, e.register(Reg.BP, width).add(size));
     e.setRegister(Reg.BP, size, value);
   },
 };

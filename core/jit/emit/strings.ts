@@ -52,7 +52,7 @@ function skipAhead(e: Emitter, insn: Instruction): void {
       if (width === 2) for (const pointer of pointers) f.branch(done, e.offsetOf(pointer).above(0xffff - 2 * STRIDE));
       const [x, y] = [a, b].map((operand) =>
         operand.kind === Kind.Memory
-          ? load(STRIDE, Area.Ram, e.locate(operand.segment, e.offsetOf(operand), STRIDE + size, false, addressMask))
+          ? load(STRIDE, Area.Ram, e.locate(e.accessTo(operand, 0, STRIDE + size)))
           : e.read(operand),
       );
       f.branch(done, stops(x, y));
