@@ -1,5 +1,6 @@
 import { Flag } from '../core/cpu/flags.js';
 import type { SavedRegisters } from '../core/cpu/registers.js';
+import { Reg, Seg, Slot } from '../core/layout.js';
 import { farPointer, farToLinear, linear } from '../core/memory.js';
 import type { Pc } from '../core/pc.js';
 import { MachineStop } from '../core/stop.js';
@@ -40,6 +41,8 @@ export interface Entry {
   readonly vector: number | undefined;
   /** Whether CF and ZF go back to the caller, through the flags that INT pushed. */
   readonly returnsFlags: boolean;
+  /** The linear address of the service instruction. */
+  readonly address: number;
   /** A far pointer to the code that follows the service instruction. */
   readonly exit: number;
 }
@@ -76,6 +79,8 @@ export class Services {
   private readonly resumeStub: number;
   private readonly returnStub: number;
   private rounds = 0;
+  /** Most calls are to the same service as the last. */
+  private latest: Entry | undefined;
 
   constructor(
     private readonly pc: Pc,
@@ -156,9 +161,16 @@ export class Services {
     if (this.rounds === 0) yield* this.callFar(this.returnStub, {});
   }
 
-  private get resultFlags(): number {
-    const { flags } = this.pc.cpu;
-    return flags.carry | (flags.zero ? Flag.Zero : 0);
+  /** Where the low byte of the flags that INT pushed is. This and the next are on every call's path. */
+  private get pushedFlags(): number {
+    const { state } = this.pc.cpu;
+    return linear(state[Slot.Selector + Seg.SS], (state[Reg.SP] + 4) & 0xffff);
+  }
+
+  /** The bits of CF and ZF in which the pushed flags differ from the processor's. */
+  private get flagDifferences(): number {
+    const { flags, memory } = this.pc.cpu;
+    return (memory.read8(this.pushedFlags) & RESULT_FLAGS) ^ (flags.carry | (flags.zero * Flag.Zero));
   }
 
   private *call(call: GuestCall, inputs: Partial<SavedRegisters>): Routine<CallResult> {
@@ -173,22 +185,26 @@ export class Services {
     return result;
   }
 
-  private addEntry(entry: Omit<Entry, 'exit'>, ending: readonly number[], offset: number | undefined): number {
+  private addEntry(
+    { service, vector, returnsFlags }: Omit<Entry, 'address' | 'exit'>,
+    ending: readonly number[],
+    offset: number | undefined,
+  ): number {
     const stub = this.rom.add([...Code.service, ...ending], offset);
-    this.entries.set(farToLinear(stub), { ...entry, exit: stub + Code.service.length });
+    const address = farToLinear(stub);
+    this.entries.set(address, { service, vector, returnsFlags, address, exit: stub + Code.service.length });
     return stub;
   }
 
   private enter(address: number): boolean {
-    const entry = this.entries.get(address);
+    const entry = this.latest?.address === address ? this.latest : this.entries.get(address);
+    this.latest = entry;
     if (entry === undefined) {
       if (address !== farToLinear(this.resumeStub)) return false;
       this.resume();
       return true;
     }
-    if (entry.returnsFlags && (this.stackWord(4) & RESULT_FLAGS) !== this.resultFlags) {
-      this.pc.cpu.flags.assign(RESULT_FLAGS, this.stackWord(4));
-    }
+    if (entry.returnsFlags && this.flagDifferences) this.pc.cpu.flags.assign(RESULT_FLAGS, this.stackWord(4));
     const onFinish = this.observer?.(entry);
     const routine = entry.service();
     if (routine) this.advance({ entry, routine, onFinish }, false);
@@ -235,11 +251,11 @@ export class Services {
   }
 
   private finish(entry: Entry, onFinish: (() => void) | undefined): void {
-    const { regs, memory } = this.pc;
+    const { cpu, memory } = this.pc;
     onFinish?.();
+    const differences = entry.returnsFlags ? this.flagDifferences : 0;
     // A service that has gone elsewhere, as EXEC does, no longer stands on its caller's stack.
-    if (!entry.returnsFlags || linear(regs.cs, regs.ip) !== farToLinear(entry.exit)) return;
-    const at = linear(regs.ss, (regs.sp + 4) & 0xffff);
-    memory.write8(at, (memory.read8(at) & ~RESULT_FLAGS) | this.resultFlags);
+    if (differences !== 0 && linear(cpu.selector(Seg.CS), cpu.eip) === farToLinear(entry.exit))
+      memory.write8(this.pushedFlags, memory.read8(this.pushedFlags) ^ differences);
   }
 }

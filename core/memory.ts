@@ -10,6 +10,14 @@ export const enum Watch {
 
 const WASM_PAGE = 0x10000;
 const OPEN_BUS = 0xff;
+/** Up to this many bytes, a loop is faster than making views for `set`. */
+const SHORT_COPY = 128;
+
+function copyShort(target: DataView, to: number, source: DataView, from: number, length: number): void {
+  let i = 0;
+  for (; i + 4 <= length; i += 4) target.setInt32(to + i, source.getInt32(from + i, true), true);
+  for (; i < length; i++) target.setUint8(to + i, source.getUint8(from + i));
+}
 
 /** The physical memory bus: RAM, the A20 gate, and a map that says byte by byte which writes have side effects. */
 export class Memory {
@@ -72,6 +80,7 @@ export class Memory {
   }
 
   read32(address: number): number {
+    if (address >= 0 && address < MEGABYTE - 3) return this.view.getUint32(address, true);
     return (this.read16(address) | (this.read16(address + 2) << 16)) >>> 0;
   }
 
@@ -101,6 +110,18 @@ export class Memory {
       const copy = new Uint8Array(data);
       for (let i = 0; i < copy.length; i++) this.store(address + i, copy[i], true);
     }
+  }
+
+  /** As `writeBytes`, from part of a view. */
+  writeFrom(address: number, source: DataView, at: number, length: number): void {
+    if (length <= SHORT_COPY && this.isPlain(address, length)) copyShort(this.view, address, source, at, length);
+    else this.writeBytes(address, new Uint8Array(source.buffer, source.byteOffset + at, length));
+  }
+
+  /** As `readBytes`, into part of a view. */
+  readInto(address: number, target: DataView, at: number, length: number): void {
+    if (length <= SHORT_COPY && address + length <= MEGABYTE) copyShort(target, at, this.view, address, length);
+    else new Uint8Array(target.buffer, target.byteOffset + at, length).set(this.readBytes(address, length));
   }
 
   /** Copies as if through a buffer, so the ranges may overlap. */

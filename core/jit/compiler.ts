@@ -28,6 +28,7 @@ function importHelpers(
     helpers[name] = (_, inputs) => callee.call(...inputs);
   };
   if (mode & Mode.Descriptors) for (const name of ['loadData', 'loadCode'] as const) add(name, 2, runtime[name]);
+  if (steps.some(({ insn }) => insn.opcode.operation === 'service')) add('serve', 1, runtime.serve);
   const sums = steps.filter(({ insn }) => insn.opcode.operation === 'esc').length;
   if (!fpu || sums === 0) return helpers;
   const bodies = new KernelBodies(module.importFunction('round', ROUND_PARAMETERS, fpu.kernel.round), !fpu.is387);

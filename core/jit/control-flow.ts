@@ -128,10 +128,19 @@ export class ControlFlow {
   /** The same for a target that has to be looked up. `staysInSegment` is the condition for looking in this region. */
   jumpTo(target: Value, staysInSegment?: Value): void {
     this.budget.set(this.budget.sub(this.owed + this.step.insn.clocks));
-    this.eip.set(target);
-    const goesOn = this.budget.greater(0);
-    this.f.branch(this.scopes[0].start, staysInSegment ? goesOn.and(staysInSegment) : goesOn);
-    this.f.branch(this.exits.checkpoint);
+    this.goTo(target, staysInSegment);
+  }
+
+  /** Stores EIP and the budget as they are after the current instruction, for a helper that finishes it. */
+  storeEnd(): void {
+    setSlot(this.f, Slot.Eip, endOf(this.step));
+    setSlot(this.f, Slot.Budget, this.budget.sub(this.owed + this.step.insn.clocks));
+  }
+
+  /** Ends such an instruction at a checkpoint, wherever the helper has left EIP and the budget. */
+  resume(staysInSegment: Value): void {
+    this.budget.set(slot(Slot.Budget));
+    this.goTo(slot(Slot.Eip), staysInSegment);
   }
 
   /** Makes the current instruction's start a checkpoint if the budget is spent, as a suspended REP does. */
@@ -144,6 +153,13 @@ export class ControlFlow {
   settle(): void {
     if (this.owed > 0) this.budget.set(this.budget.sub(this.owed));
     this.owed = 0;
+  }
+
+  private goTo(target: Value, staysInSegment: Value | undefined): void {
+    this.eip.set(target);
+    const goesOn = this.budget.greater(0);
+    this.f.branch(this.scopes[0].start, staysInSegment ? goesOn.and(staysInSegment) : goesOn);
+    this.f.branch(this.exits.checkpoint);
   }
 
   private markExit(offset: number): void {

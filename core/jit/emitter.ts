@@ -49,10 +49,11 @@ export class Emitter {
     this.model = machine.cpu.model;
     this.stackMask = context.mode & Mode.Stack32 ? -1 : 0xffff;
     this.registerSize = context.mode & Mode.Code32 ? 4 : 2;
-    this.registers = Array.from({ length: 8 }, (_, reg) => f.let(load(this.registerSize, Area.State + 4 * reg)));
+    this.registers = Array.from({ length: 8 }, () => f.local());
     this.flow = new ControlFlow(f, steps);
     this.flags = new FlagWriter(f, (context.mode & Mode.Code32) !== 0);
     this.locator = new Locator(f, this.flow, context.mode, machine.cpu.memory.watch.byteOffset);
+    this.loadState();
   }
 
   /** The offset of the next instruction. */
@@ -67,6 +68,11 @@ export class Emitter {
     this.locator.begin(step);
     this.hasCheckedFpu &&= !step.isEntry;
     if (step.isEntry) this.flags.forget();
+  }
+
+  loadState(): void {
+    for (const [reg, local] of this.registers.entries()) local.set(load(this.registerSize, Area.State + 4 * reg));
+    this.flags.carry.set(slot(Slot.Carry));
   }
 
   storeState(): void {

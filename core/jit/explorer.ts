@@ -31,7 +31,7 @@ export function codeAddress({ cpu }: Machine, { mode, base }: Context, offset: n
 
 /** Whether control returns to the next instruction from elsewhere: from a routine, or from the interpreter. */
 function comesBackAfter({ isInterpreted, insn }: Step): boolean {
-  return isInterpreted || insn.repeat !== Repeat.None || /^(call|callFar|int)$/.test(insn.opcode.operation);
+  return isInterpreted || insn.repeat !== Repeat.None || /^(call|callFar|int|service)$/.test(insn.opcode.operation);
 }
 
 /** Finds the instructions of a region by following the flow of control from its seeds. */

@@ -46,7 +46,7 @@ export class FlagWriter {
     private readonly f: FunctionBuilder,
     private readonly mayPutOff: boolean,
   ) {
-    this.carry = f.let(slot(Slot.Carry));
+    this.carry = f.local();
     [this.x, this.y, this.result] = [f.local(), f.local(), f.local()];
   }
 

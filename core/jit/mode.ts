@@ -34,18 +34,18 @@ function wholeBit(cpu: Cpu, seg: Seg): number {
   return isWhole ? wholeBitOf(seg) : 0;
 }
 
-function isFlat({ state, mmu, codeSize, usesDescriptors }: Cpu): boolean {
+function isFlat({ state, mmu, codeSize }: Cpu): boolean {
   const base = state[Slot.Base + Seg.SS];
   const end = state[Slot.WriteEnd + Seg.SS];
   const isOne = base === state[Slot.Base + Seg.DS] && end === state[Slot.WriteEnd + Seg.DS];
-  return mmu.paged && codeSize === 4 && usesDescriptors && isOne && end > 0 && (base & Page.OffsetMask) === 0;
+  return mmu.paged && codeSize === 4 && isOne && end > 0 && (base & Page.OffsetMask) === 0;
 }
 
 export function modeOf(cpu: Cpu): number {
   const sizes = (cpu.codeSize === 4 ? Mode.Code32 : 0) | (cpu.stackMask === -1 ? Mode.Stack32 : 0);
-  const protection = cpu.isProtected ? cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors) : 0;
-  const whole = cpu.isProtected ? (isFlat(cpu) ? Mode.Flat : 0) : wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
-  return Mode.Always | whole | sizes | protection | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.a20 ? Mode.A20 : 0);
+  const common = Mode.Always | sizes | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.a20 ? Mode.A20 : 0);
+  if (!cpu.isProtected) return common | wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
+  return common | cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors | (isFlat(cpu) ? Mode.Flat : 0));
 }
 
 /** A code segment in one mode: with an offset, all that decides how bytes are translated. */

@@ -1,16 +1,18 @@
-/** The WebAssembly that all regions share: the loop that goes from one to the next, and protected-mode segment loads. */
-import type { Cpu } from '../cpu/cpu.js';
+/** What all regions share: the loop that goes from one to the next, protected-mode segment loads, and service calls. */
+import { Checkpoint } from '../cpu/cpu.js';
 import { Attribute, LOCAL_SELECTOR } from '../cpu/descriptors.js';
+import { callService } from '../cpu/execute/system.js';
 import { Handoff } from '../cpu/interpreter.js';
 import { Generation } from '../cpu/models.js';
 import { Access } from '../cpu/paging.js';
 import { VISITS_MASK } from '../cpu/quick-loop.js';
-import { Area, MAX_INT32, Seg, Slot } from '../layout.js';
+import { Area, MAX_INT32, Reg, Seg, Slot } from '../layout.js';
+import type { Machine } from '../machine.js';
 import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
 import { i32, load, Op, Type, type Value } from '../wasm/value.js';
 import { settleAux } from './flag-writer.js';
-import { Mode } from './mode.js';
+import { Mode, modeOf } from './mode.js';
 import { lesser, setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 
 /** The words of an entry point, in a table that is indexed like the counts of visits. */
@@ -28,10 +30,15 @@ export const enum Exit {
   Unexplored = 3,
   /** As Handoff.BeforeInstruction, but the check that failed was a guess; see locator.ts. */
   WrongGuess,
+  /** As Handoff.AtCheckpoint, but the interpreter has to look up before any more is run. */
+  Interrupted,
 }
 
-/** `loadData(seg, selector)` and `loadCode(selector, offset)` return 1, with nothing changed, unless the load is plain. */
-export type Runtime = Record<'run' | 'loadData' | 'loadCode', WasmFunction>;
+/**
+ * `loadData(seg, selector)` and `loadCode(selector, offset)` return 1, with nothing changed, unless the load is plain.
+ * `serve(offset)` runs the service whose instruction is there, and returns 1 if translated code may not go on.
+ */
+export type Runtime = Record<'run' | 'loadData' | 'loadCode' | 'serve', WasmFunction>;
 
 const PLAIN = Attribute.Present | Attribute.Segment | Attribute.Accessed;
 
@@ -139,11 +146,21 @@ function loadCode(f: FunctionBuilder, selector: Value, offset: Value, is386: boo
   setSegment(f, i32(Seg.CS), selector, descriptor);
 }
 
-export function buildRuntime(cpu: Cpu, table: WebAssembly.Table): Runtime {
+function serve({ cpu, interpreter }: Machine, offset: number): number {
+  cpu.startEip = offset;
+  cpu.startEsp = cpu.state[Reg.SP];
+  cpu.checkpoint = Checkpoint.None;
+  callService(cpu);
+  const isWatched = cpu.memory.journal !== undefined || interpreter.monitors.length > 0;
+  return cpu.attention || isWatched || modeOf(cpu) !== cpu.state[Slot.Mode] ? 1 : 0;
+}
+
+export function buildRuntime(machine: Machine, table: WebAssembly.Table): Runtime {
+  const { cpu } = machine;
   const is386 = cpu.isAtLeast(Generation.I386);
   const module = new ModuleBuilder(cpu.memory.wasm);
   defineRun(module, table);
   module.define('loadData', [Type.I32, Type.I32], (f, seg, selector) => loadData(f, seg, selector, is386));
   module.define('loadCode', [Type.I32, Type.I32], (f, selector, offset) => loadCode(f, selector, offset, is386));
-  return module.instantiate() as Runtime;
+  return { ...module.instantiate(), serve: (offset) => serve(machine, offset) } as Runtime;
 }

@@ -31,6 +31,7 @@ const NEVER_FALL_THROUGH: readonly Operation[] = [
   'int1',
   'int3',
   'iret',
+  'service',
   'invalid',
 ];
 

@@ -1,9 +1,11 @@
+import type { Memory } from '../../core/memory.js';
 import { MachineStop } from '../../core/stop.js';
 import type { DriveFile } from '../drives/drive.js';
 import { attempt, DosError, Errno } from '../errors.js';
 
 const WINDOW_SIZE = 0x8000;
-const NOWHERE = Number.POSITIVE_INFINITY;
+/** So far before the file that no position is in or next to a window there. */
+const NOWHERE = -2 * WINDOW_SIZE;
 
 /**
  * A file's contents, shared by all its openings, behind one window that gathers small reads and writes. The window is
@@ -16,6 +18,7 @@ export class BufferedFile {
   writeTime: number | undefined;
   private readonly storage = new ArrayBuffer(WINDOW_SIZE);
   private readonly window = new Uint8Array(this.storage);
+  private readonly view = new DataView(this.storage);
   /** The window's place in the file. While it has none, the next write goes straight out. */
   private start = NOWHERE;
   private length = 0;
@@ -39,7 +42,7 @@ export class BufferedFile {
   }
 
   read(position: number, count: number): Uint8Array {
-    if (position < this.start || position + count > this.start + this.length) {
+    if (!this.holds(position, count)) {
       this.sync();
       if (count > WINDOW_SIZE / 2) {
         const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(count, this.size - position)));
@@ -54,11 +57,7 @@ export class BufferedFile {
 
   /** Returns how many bytes it took. */
   write(position: number, bytes: Uint8Array): number {
-    if (
-      position < this.start ||
-      position > this.start + this.length ||
-      position + bytes.length > this.start + WINDOW_SIZE
-    ) {
+    if (!this.takes(position, bytes.length)) {
       this.sync();
       // The first write of a run goes straight out, so that a full disk is usually reported as DOS would.
       const written = this.file.write(bytes, position);
@@ -67,12 +66,25 @@ export class BufferedFile {
       this.stamp();
       return written;
     }
-    const at = position - this.start;
-    this.window.set(bytes, at);
-    this.length = Math.max(this.length, at + bytes.length);
-    this.dirtyStart = Math.min(this.dirtyStart, at);
-    this.dirtyEnd = Math.max(this.dirtyEnd, at + bytes.length);
+    this.window.set(bytes, this.dirty(position, bytes.length));
     return bytes.length;
+  }
+
+  /** The same two for guest memory. They make no views, which would double the cost of a small record. */
+  readInto(position: number, count: number, memory: Memory, address: number): number {
+    if (this.holds(position, count)) {
+      memory.writeFrom(address, this.view, position - this.start, count);
+      return count;
+    }
+    const bytes = this.read(position, count);
+    memory.writeBytes(address, bytes);
+    return bytes.length;
+  }
+
+  writeFrom(position: number, count: number, memory: Memory, address: number): number {
+    if (!this.takes(position, count)) return this.write(position, memory.readBytes(address, count));
+    memory.readInto(address, this.view, this.dirty(position, count), count);
+    return count;
   }
 
   resize(size: number): void {
@@ -92,6 +104,24 @@ export class BufferedFile {
   stamp(): void {
     const time = this.pinnedTime ?? this.writeTime;
     if (time !== undefined) attempt(() => this.file.setTime(time));
+  }
+
+  private holds(position: number, count: number): boolean {
+    return position >= this.start && position + count <= this.start + this.length;
+  }
+
+  /** Whether a write fits in the window, and leaves no gap there. */
+  private takes(position: number, count: number): boolean {
+    return this.holds(position, 0) && position + count <= this.start + WINDOW_SIZE;
+  }
+
+  /** Notes a write that the window takes, and returns its place there. */
+  private dirty(position: number, count: number): number {
+    const at = position - this.start;
+    this.length = Math.max(this.length, at + count);
+    this.dirtyStart = Math.min(this.dirtyStart, at);
+    this.dirtyEnd = Math.max(this.dirtyEnd, at + count);
+    return at;
   }
 
   private flush(): void {

@@ -1,4 +1,5 @@
 import type { Routine } from '../../bios/services.js';
+import type { Memory } from '../../core/memory.js';
 import type { Entry } from './directory.js';
 import type { FileSystem } from './file-system.js';
 import { DeviceInfo, immediately, OpenFile } from './open-file.js';
@@ -21,25 +22,24 @@ export class DiskFile extends OpenFile {
   }
 
   readNow(count: number): Uint8Array {
-    this.shared.checkLocks(this, this.files.currentProcess, this.position, count);
+    this.checkLocks(count);
     const bytes = this.shared.read(this.position, count);
     this.position += bytes.length;
     return bytes;
   }
 
-  /** Writing no bytes makes the file end at the position. */
+  /** Returns how many bytes there were. */
+  readInto(memory: Memory, address: number, count: number): number {
+    this.checkLocks(count);
+    return this.advance(this.shared.readInto(this.position, count, memory, address));
+  }
+
   writeNow(bytes: Uint8Array): number {
-    const { shared, position } = this;
-    shared.checkLocks(this, this.files.currentProcess, position, bytes.length);
-    if (position + bytes.length > MAX_FILE_SIZE) return 0;
-    this.noteWrite();
-    if (bytes.length === 0) {
-      shared.resize(position);
-      return 0;
-    }
-    const written = shared.write(position, bytes);
-    this.position += written;
-    return written;
+    return this.beginWrite(bytes.length) ? this.advance(this.shared.write(this.position, bytes)) : 0;
+  }
+
+  writeFrom(memory: Memory, address: number, count: number): number {
+    return this.beginWrite(count) ? this.advance(this.shared.writeFrom(this.position, count, memory, address)) : 0;
   }
 
   noteWrite(): void {
@@ -72,5 +72,23 @@ export class DiskFile extends OpenFile {
 
   override close(): void {
     this.files.release(this);
+  }
+
+  private checkLocks(count: number): void {
+    if (this.shared.hasLocks) this.shared.checkLocks(this, this.files.currentProcess(), this.position, count);
+  }
+
+  /** Returns whether there is anything to write. Writing no bytes makes the file end at the position. */
+  private beginWrite(count: number): boolean {
+    this.checkLocks(count);
+    if (this.position + count > MAX_FILE_SIZE) return false;
+    this.noteWrite();
+    if (count === 0) this.shared.resize(this.position);
+    return count > 0;
+  }
+
+  private advance(count: number): number {
+    this.position += count;
+    return count;
   }
 }

@@ -26,6 +26,10 @@ export class SharedFile extends BufferedFile {
   writable = false;
   private locks: Lock[] = [];
 
+  get hasLocks(): boolean {
+    return this.locks.length > 0;
+  }
+
   checkSharing(mode: number): void {
     for (const other of this.openings) {
       if (forbids(other.mode, mode) || forbids(mode, other.mode)) throw new DosError(Errno.SharingViolation);
@@ -33,9 +37,9 @@ export class SharedFile extends BufferedFile {
   }
 
   /** A child that inherits a handle does not inherit its locks. */
-  checkLocks(user: OpenFile, process: () => number, start: number, length: number): void {
+  checkLocks(user: OpenFile, process: number, start: number, length: number): void {
     for (const lock of this.locks) {
-      if (overlaps(lock, start, length) && (lock.owner !== user || lock.process !== process()))
+      if (overlaps(lock, start, length) && (lock.owner !== user || lock.process !== process))
         throw new DosError(Errno.LockViolation);
     }
   }

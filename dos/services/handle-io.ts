@@ -9,20 +9,22 @@ import type { OpenFile } from '../files/open-file.js';
 import { paragraphs } from '../kernel/arena.js';
 import { NO_FILE, PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
 
-function deliver({ regs, memory, cpu }: Dos, bytes: Uint8Array): void {
-  memory.writeBytes(regs.dsDx, bytes);
-  cpu.charge(bytes.length >> 2);
-  regs.ax = bytes.length;
+function finishRead({ regs, cpu }: Dos, count: number): void {
+  cpu.charge(count >> 2);
+  regs.ax = count;
 }
 
 function* readDevice(dos: Dos, file: OpenFile): Routine {
-  deliver(dos, yield* file.read(dos.regs.cx));
+  const bytes = yield* file.read(dos.regs.cx);
+  dos.memory.writeBytes(dos.regs.dsDx, bytes);
+  finishRead(dos, bytes.length);
 }
 
 function read(dos: Dos): Outcome {
-  const file = dos.handles.get(dos.regs.bx);
+  const { regs, memory } = dos;
+  const file = dos.handles.get(regs.bx);
   if (!file.canRead) throw new DosError(Errno.AccessDenied);
-  return file instanceof DiskFile ? deliver(dos, file.readNow(dos.regs.cx)) : readDevice(dos, file);
+  return file instanceof DiskFile ? finishRead(dos, file.readInto(memory, regs.dsDx, regs.cx)) : readDevice(dos, file);
 }
 
 function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine {
@@ -30,13 +32,13 @@ function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine
 }
 
 function write(dos: Dos): Outcome {
-  const { regs } = dos;
+  const { regs, memory } = dos;
+  const { dsDx: address, cx: count } = regs;
   const file = dos.handles.get(regs.bx);
   if (!file.canWrite) throw new DosError(Errno.AccessDenied);
-  const bytes = dos.memory.readBytes(regs.dsDx, regs.cx);
-  dos.cpu.charge(bytes.length >> 2);
-  if (!(file instanceof DiskFile)) return writeDevice(dos, file, bytes);
-  regs.ax = file.writeNow(bytes);
+  dos.cpu.charge(count >> 2);
+  if (!(file instanceof DiskFile)) return writeDevice(dos, file, memory.readBytes(address, count));
+  regs.ax = file.writeFrom(memory, address, count);
 }
 
 function seek({ regs, handles }: Dos): void {

@@ -88,6 +88,11 @@ function writeControlRegister(cpu: Cpu, index: number, value: number): void {
   }
 }
 
+export function callService(cpu: Cpu): void {
+  cpu.checkpoint |= Checkpoint.Event;
+  if (cpu.usesDescriptors || !cpu.pins.service(cpu.state[Slot.Base + Seg.CS] + cpu.startEip)) invalid(cpu);
+}
+
 export const system = {
   hlt(cpu): void {
     cpu.requireLevel(0);
@@ -104,10 +109,7 @@ export const system = {
     cpu.coprocessor?.execute(insn);
   },
   invalid,
-  service(cpu): void {
-    cpu.checkpoint |= Checkpoint.Event;
-    if (cpu.usesDescriptors || !cpu.pins.service(cpu.state[Slot.Base + Seg.CS] + cpu.startEip)) invalid(cpu);
-  },
+  service: callService,
 
   sgdt: (cpu, insn): void => storeTable(cpu, insn, Slot.GdtBase, Slot.GdtLimit),
   sidt: (cpu, insn): void => storeTable(cpu, insn, Slot.IdtBase, Slot.IdtLimit),

@@ -5,6 +5,7 @@ import { Area, Reg, Seg, Slot } from '../../layout.js';
 import { i32, load, type Value } from '../../wasm/value.js';
 import { type Emitter, sizeOfMask } from '../emitter.js';
 import { isUnlimited, Mode } from '../mode.js';
+import { Exit } from '../runtime.js';
 import { setSlot, slot } from '../state.js';
 import { targetOf } from '../step.js';
 import { flagsWord, loadFlags } from './flag-control.js';
@@ -70,6 +71,15 @@ function interrupt(e: Emitter, { a }: Instruction): void {
   );
 }
 
+/** The stubs are in ROM, so the region is still good afterwards. */
+function service(e: Emitter): void {
+  e.storeState();
+  e.flow.storeEnd();
+  e.f.returnIf(e.call('serve', e.step.offset), Exit.Interrupted);
+  e.loadState();
+  e.flow.resume(slot(Slot.Base + Seg.CS).eq(e.context.base));
+}
+
 export const flow: Translations = {
   jcc: (e, { code }) => branchIf(e, e.flags.test(code & 15)),
   jcxz: (e, { addressMask }) => branchIf(e, e.register(Reg.CX, sizeOfMask(addressMask)).isZero()),
@@ -93,6 +103,7 @@ export const flow: Translations = {
     },
   },
   int: { when: isPlainInterrupt, emit: interrupt },
+  service: { when: isPlainInterrupt, emit: service },
   iret: {
     when: isPlainInterrupt,
     emit(e): void {
