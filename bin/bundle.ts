@@ -1,19 +1,45 @@
 /**
- * Loads the command's bundle with the V8 code cache that the build made for it, which saves about half of dosrun's
- * own start-up. V8 ignores a cache from another version of Node, and then compiles as usual.
+ * Loads the command's code, as scripts/link.js has laid it out, with the V8 code caches that the build made for it.
+ * They save about half of dosrun's own start-up. V8 ignores a cache from another version of Node, and then compiles
+ * as usual.
  */
-import fs from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import path from 'node:path';
 import { Script } from 'node:vm';
 
-export function loadBundle(folder: string): { exports: typeof import('./main.js'); saveCache(): void } {
-  const filename = path.join(folder, 'main.cjs');
-  const cacheName = path.join(folder, 'main.cache');
-  const cachedData = fs.existsSync(cacheName) ? fs.readFileSync(cacheName) : undefined;
-  // The bundle is ASCII, and is one function expression.
-  const script = new Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
-  const module = { exports: {} as typeof import('./main.js') };
-  script.runInThisContext()(module, createRequire(filename), filename);
-  return { exports: module.exports, saveCache: () => fs.writeFileSync(cacheName, script.createCachedData()) };
+type Chunk = (load: (name: string) => unknown, require: NodeJS.Require, filename: string) => unknown;
+
+export class Bundle {
+  /** The files that have been loaded, by name. */
+  readonly scripts = new Map<string, Script>();
+  private readonly chunks: Record<string, Chunk> = {};
+  private readonly exports = new Map<string, unknown>();
+
+  constructor(private readonly folder: string) {}
+
+  get main(): typeof import('./main.js') {
+    return this.load('main') as typeof import('./main.js');
+  }
+
+  saveCache(name: string): void {
+    writeFileSync(`${this.folder}/${name}.cache`, this.scripts.get(name)?.createCachedData() ?? '');
+  }
+
+  private readonly load = (name: string): unknown => {
+    if (!this.exports.has(name)) {
+      if (this.chunks[name] === undefined) this.read(name);
+      const filename = `${this.folder}/${name}.cjs`;
+      this.exports.set(name, this.chunks[name](this.load, createRequire(filename), filename));
+    }
+    return this.exports.get(name);
+  };
+
+  private read(name: string): void {
+    const [filename, cacheName] = [`${this.folder}/${name}.cjs`, `${this.folder}/${name}.cache`];
+    const cachedData = existsSync(cacheName) ? readFileSync(cacheName) : undefined;
+    // The file is ASCII, and is one function expression.
+    const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+    this.scripts.set(name, script);
+    script.runInThisContext()(this.chunks);
+  }
 }

@@ -1,6 +1,4 @@
 #!/usr/bin/env node
-import { loadBundle } from './bundle.js';
+import { Bundle } from './bundle.js';
 
-loadBundle(__dirname)
-  .exports.main(process.argv.slice(2))
-  .then((status) => process.exit(status));
+new Bundle(__dirname).main.main(process.argv.slice(2)).then((status) => process.exit(status));

@@ -5,8 +5,8 @@
 
 /** Byte offsets. The watch map, one byte for each byte of RAM, follows RAM. */
 export const enum Area {
+  /** The processor's, and from 400h the coprocessor's; see fpu/layout.ts. */
   State = 0,
-  Fpu = 0x400,
   /** The translator's hash table of entry points. */
   Entries = 0x10000,
   /** One word for each 4 KB page of the linear address space. */
@@ -15,7 +15,10 @@ export const enum Area {
   Quick = 0x810000,
   /** See jit/flat-tlb.ts. */
   FlatTlb = 0xa10000,
-  Ram = 0xb10000,
+  /** The interpreter's notes for the translator: where instructions have run, and where jumps have gone. */
+  Executed = 0xb10000,
+  Visits = 0xc10000,
+  Ram = 0xc50000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { upperAscii } from './text.js';
+import { isAscii, upperAscii } from './text.js';
 
 /** The single-byte code pages of DOS. */
 export const CODEPAGES = [
@@ -27,11 +27,13 @@ export class Codepage {
   }
 
   decode(text: string): string {
+    if (isAscii(text)) return text;
     return text.replace(NOT_ASCII, (byte) => this.table[byte.charCodeAt(0) - 0x80]);
   }
 
   /** Characters that the code page lacks become `missing`. */
   encode(text: string, missing = '?'): string {
+    if (isAscii(text)) return text;
     return text.normalize().replace(/[^\0-\x7f]/gu, (character) => {
       const index = this.table.indexOf(character);
       return index < 0 ? missing : String.fromCharCode(0x80 + index);
@@ -39,7 +41,7 @@ export class Codepage {
   }
 
   canEncode(text: string): boolean {
-    return this.decode(this.encode(text)) === text.normalize();
+    return isAscii(text) || this.decode(this.encode(text)) === text.normalize();
   }
 
   /** A byte as the screen draws it. */
@@ -52,6 +54,7 @@ export class Codepage {
 
   /** A letter whose capital the code page lacks stays as it is. */
   toUpper(text: string): string {
+    if (isAscii(text)) return text.toUpperCase();
     return upperAscii(text).replace(NOT_ASCII, (byte) => {
       const letter = this.decode(byte);
       const capital = letter.toUpperCase();

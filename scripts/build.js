@@ -5,34 +5,28 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { STAMP, sourceDigest } from './digest.js';
+import { link } from './link.js';
 
 const common = { bundle: true, platform: 'node', target: 'node20', minifySyntax: true, external: ['yaml'] };
 const command = {
   ...common,
-  format: 'cjs',
-  minify: true,
   define: { 'import.meta.url': '__filename' },
   alias: { 'node:module': './scripts/cjs-require.js' },
 };
+const launcher = { ...command, format: 'cjs', minify: true };
 
 rmSync('dist', { recursive: true, force: true });
 buildSync({
-  ...command,
+  ...launcher,
   entryPoints: { dosrun: 'bin/dosrun.ts', worker: 'bin/test-runner/worker.ts' },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
 });
-buildSync({
-  ...command,
-  entryPoints: ['bin/main.ts'],
-  outfile: 'dist/main.cjs',
-  banner: { js: '(function (module, require, __filename) {' },
-  footer: { js: '})' },
-});
+for (const [name, text] of link('bin/main.ts', command)) writeFileSync(`dist/${name}.cjs`, text);
 chmodSync('dist/dosrun.cjs', 0o755);
 buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist', format: 'esm', splitting: true });
 
-const [warmUp] = buildSync({ ...command, entryPoints: ['scripts/warm-cache.ts'], write: false }).outputFiles;
+const [warmUp] = buildSync({ ...launcher, entryPoints: ['scripts/warm-cache.ts'], write: false }).outputFiles;
 // It is run from a file because V8 rejects a cache that was made under other flags.
 writeFileSync('dist/warm-cache.cjs', warmUp.text);
 execFileSync(process.execPath, ['dist/warm-cache.cjs'], { stdio: ['ignore', 'ignore', 'pipe'] });

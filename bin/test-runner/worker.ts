@@ -1,3 +1,3 @@
-import { loadBundle } from '../bundle.js';
+import { Bundle } from '../bundle.js';
 
-loadBundle(__dirname).exports.serveScenarios();
+new Bundle(__dirname).main.serveScenarios();

@@ -3,7 +3,7 @@ import { instructionClocks } from './clocks.js';
 import { GENERAL_PROTECTION } from './faults.js';
 import { type Instruction, Kind, type Operand, Repeat, signExtend, sizeMask } from './instruction.js';
 import { FPU_NAMES, type FpuName, Generation, type Model } from './models.js';
-import { IGNORED_ESCAPE, INVALID, type Opcode, parseOpcodes, TWO_BYTE } from './opcode-index.js';
+import { IGNORED_ESCAPE, INVALID, isEscape, type Opcode, parseOpcodes, TWO_BYTE } from './opcode-index.js';
 
 /** Returns the byte at a distance from the start of the instruction. */
 export type ByteSource = (position: number) => number;
@@ -228,10 +228,6 @@ export class Decoder {
     if (opcode.operation === 'movToSegment' && (a.index > lastSegment || a.index === Seg.CS)) return false;
     return !locked || generation < Generation.I386 || (a.kind === Kind.Memory && LOCKABLE.test(opcode.operation));
   }
-}
-
-function isEscape(code: number): boolean {
-  return (code & ~7) === 0xd8;
 }
 
 function setSpecial(operand: Operand, kind: Kind, index: number, size: number): void {

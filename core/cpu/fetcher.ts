@@ -1,13 +1,15 @@
-import { Seg, Slot } from '../layout.js';
+import { Area, Seg, Slot } from '../layout.js';
 import type { Cpu } from './cpu.js';
 import type { ByteSource, Decoder } from './decoder.js';
 import { EXECUTORS } from './execute/index.js';
 import { Instruction, sizeMask } from './instruction.js';
-import { RECORD_MASK as CACHE_MASK, quickFormOf, quickTable, recordQuick } from './quick-table.js';
+import { quickFormOf, quickTable, recordQuick } from './quick-table.js';
 
 /** The longest instruction that is cached. */
 const MARGIN = 12;
 const EXECUTED_MASK = 0xfffff;
+/** The cache starts small, which a short run starts sooner with, and grows once it has been filled that often. */
+const CACHE_SIZE = { first: 0x400, grown: 0x8000 };
 
 /**
  * Fetches and decodes instructions, through a cache. An entry is checked against the bytes in memory each time it is
@@ -15,11 +17,12 @@ const EXECUTED_MASK = 0xfffff;
  */
 export class Fetcher {
   /** Marks where instructions have been executed, by the low bits of the physical address. */
-  private readonly executed = new Uint8Array(EXECUTED_MASK + 1);
+  private readonly executed: Uint8Array;
   private codeSize = 2;
   private readonly blank = new Instruction();
   private readonly quick: Int32Array;
-  private readonly cache: Instruction[] = new Array(CACHE_MASK + 1).fill(this.blank);
+  private cache: Instruction[] = new Array(CACHE_SIZE.first).fill(this.blank);
+  private refills = 0;
   private readonly uncached = new Instruction();
   private readonly view: DataView;
   private position = 0;
@@ -32,6 +35,7 @@ export class Fetcher {
     private readonly decoder: Decoder,
   ) {
     this.view = cpu.memory.view;
+    this.executed = new Uint8Array(cpu.memory.wasm.buffer, Area.Executed, EXECUTED_MASK + 1);
     this.quick = quickTable(cpu.memory.wasm.buffer);
   }
 
@@ -53,7 +57,7 @@ export class Fetcher {
     const physical = address < 0 ? cpu.mmu.paging.peek(cpu.state[Slot.Base + Seg.CS] + cpu.eip) : address;
     this.executed[physical & EXECUTED_MASK] = 1;
     if (address < 0 || cpu.queue.isStale) return this.decode(this.uncached, this.fromQueue);
-    const insn = this.cache[address & CACHE_MASK];
+    const insn = this.cache[address & (this.cache.length - 1)];
     const current = insn.codeSize === this.codeSize && this.isCurrent(insn, address) ? insn : this.refill(address);
     if (current.codeSize === 2) recordQuick(this.quick, current, address);
     return current;
@@ -72,7 +76,8 @@ export class Fetcher {
   }
 
   private refill(address: number): Instruction {
-    const index = address & CACHE_MASK;
+    if (++this.refills === CACHE_SIZE.first) this.cache = new Array(CACHE_SIZE.grown).fill(this.blank);
+    const index = address & (this.cache.length - 1);
     if (this.cache[index] === this.blank) this.cache[index] = new Instruction();
     const insn = this.cache[index];
     insn.codeSize = 0;

@@ -1,4 +1,4 @@
-import { Reg, Seg, Slot } from '../layout.js';
+import { Area, Reg, Seg, Slot } from '../layout.js';
 import { Checkpoint, type Cpu, Shadow } from './cpu.js';
 import { DebugStatus } from './debug-registers.js';
 import type { Decoder } from './decoder.js';
@@ -37,7 +37,7 @@ const INTERRUPT_CLOCKS = 50;
 export class Interpreter {
   readonly fetcher: Fetcher;
   /** How often jumps have gone to each place, by the low bits of its linear address. */
-  readonly visits = new Uint8Array(VISITS_MASK + 1);
+  readonly visits: Uint8Array;
   private readonly quickLoop: QuickLoop;
   accelerator: Accelerator | undefined = undefined;
   /** Each is asked before every instruction whether to go on. While there are any, nothing is translated. */
@@ -52,6 +52,7 @@ export class Interpreter {
     private readonly cpu: Cpu,
     decoder: Decoder,
   ) {
+    this.visits = new Uint8Array(cpu.memory.wasm.buffer, Area.Visits, VISITS_MASK + 1);
     this.fetcher = new Fetcher(cpu, decoder);
     this.quickLoop = createQuickLoop(cpu, this.visits);
   }

@@ -80,21 +80,32 @@ export const IGNORED_ESCAPE = new Opcode('D8*', 'esc', 'En', '2/8 6/6 9/14 9/14'
 
 type Source = Readonly<ConstructorParameters<typeof Opcode>>;
 
-const SOURCES: Source[][] = Array.from({ length: 2 * TWO_BYTE }, () => []);
+/** The integer rows by their first hex digit. */
+const BY_DIGIT: Record<string, Source[]> = {};
 
-function addSource(source: Source): void {
-  const code = codeOf(source[0]);
-  for (let i = spanOf(source[0]) - 1; i >= 0; i--) SOURCES[code + i].push(source);
+for (const row of INTEGER_ROWS) {
+  const digit = row[0][0];
+  if (digit in BY_DIGIT) BY_DIGIT[digit].push(row);
+  else BY_DIGIT[digit] = [row];
 }
 
-for (const row of INTEGER_ROWS) addSource(row);
-for (const row of FPU_ROWS) addSource([row[0], 'esc', row[2], row[3], row[1]]);
+export function isEscape(code: number): boolean {
+  return (code & ~7) === 0xd8;
+}
 
 /** The rows that may apply to an opcode, in the table's order. Parsing them all at once would slow every start. */
 export function parseOpcodes(code: number): Opcode[] {
-  return SOURCES[code].map((source) => new Opcode(...source));
+  const sources = isEscape(code)
+    ? FPU_ROWS.map(([encoding, mnemonic, operands, clocks]): Source => [encoding, 'esc', operands, clocks, mnemonic])
+    : BY_DIGIT[code >= TWO_BYTE ? 0 : '0123456789ABCDEF'[code >> 4]];
+  const covers = (source: Source): boolean => {
+    const distance = code - codeOf(source[0]);
+    return distance >= 0 && distance < spanOf(source[0]);
+  };
+  return sources.filter(covers).map((source) => new Opcode(...source));
 }
 
 export function allOpcodes(): Opcode[] {
-  return SOURCES.flatMap((_, code) => parseOpcodes(code).filter((opcode) => opcode.code === code));
+  const codes = Array.from({ length: 2 * TWO_BYTE }, (_, code) => code);
+  return codes.flatMap((code) => parseOpcodes(code).filter((opcode) => opcode.code === code));
 }

@@ -21,7 +21,7 @@ import type { Operation } from './operations.js';
 
 export type Row = readonly [encoding: string, operation: Operation, operands: string, clocks: string];
 
-const hex = (byte: number): string => byte.toString(16);
+const hex = (byte: number): string => byte.toString(16).toUpperCase().padStart(2, '0');
 
 function arithmetic(operation: Operation, n: number): Row[] {
   const compares = operation === 'cmp';

@@ -1,5 +1,4 @@
 /** The coprocessor's state in the WebAssembly memory, which the kernel, the interpreter and translated code share. */
-import { Area } from '../layout.js';
 
 /** A cell holds one 80-bit value: the significand in eight bytes, then a word with the sign, the exponent and EMPTY. */
 export const CELL_SIZE = 16;
@@ -12,8 +11,7 @@ export const BIAS = 0x3fff;
 /** Byte offsets. */
 export const enum FpuAt {
   /** Eight cells, by physical number. */
-  // biome-ignore lint/style/useLiteralEnumMembers: Area is a const enum, so this is a constant too.
-  Registers = Area.Fpu,
+  Registers = 0x400,
   /** Cells for an operand from memory, and for a result that has yet to be accepted. */
   Operand = Registers + 128,
   Result = Operand + 16,

@@ -1,5 +1,6 @@
 import { type EntryInfo, joinPath, type Revision } from '../drives/drive.js';
 import { DosError, Errno } from '../errors.js';
+import { isAscii } from '../text.js';
 import { aliasOf, isShortName } from './names.js';
 import type { Volume } from './volume.js';
 
@@ -74,7 +75,7 @@ export class Entry {
 }
 
 function fold(name: string): string {
-  return name.normalize().toUpperCase();
+  return (isAscii(name) ? name : name.normalize()).toUpperCase();
 }
 
 /**
@@ -118,15 +119,14 @@ export class Directory {
     for (const entry of this.byName.values()) if (!names.has(entry.name)) this.forget(entry);
     // Names that fit 8.3 go first, so that no alias takes one's place.
     const fresh = [...names].filter((name) => !this.byName.has(name)).sort();
-    const shorts = new Map<string, string>();
-    for (const name of fresh) {
+    const reserved = new Set<string>();
+    const plainNames = fresh.map((name) => {
       const short = this.plainShortName(name);
-      if (short !== undefined && !shorts.has(short)) shorts.set(short, name);
-    }
-    for (const name of fresh) {
-      const short = this.plainShortName(name);
-      this.add(name, short !== undefined && shorts.get(short) === name ? short : this.makeAlias(name, shorts));
-    }
+      if (short === undefined || reserved.has(short)) return undefined;
+      reserved.add(short);
+      return short;
+    });
+    for (let i = 0; i < fresh.length; i++) this.add(fresh[i], plainNames[i] ?? this.makeAlias(fresh[i], reserved));
   }
 
   /** Finds an entry by its short name, or by its long name in any case. */
@@ -179,7 +179,7 @@ export class Directory {
     return isShortName(short) && !this.byShort.has(short) ? short : undefined;
   }
 
-  private makeAlias(name: string, reserved?: Map<string, string>): string {
+  private makeAlias(name: string, reserved?: Set<string>): string {
     const capitals = this.inCapitals(name);
     const first = aliasOf(capitals, 1);
     for (let number = (this.aliasNumbers.get(first) ?? 0) + 1; ; number++) {
@@ -195,7 +195,8 @@ export class Directory {
     this.slots[entry.slot] = entry;
     this.byName.set(name, entry);
     this.byShort.set(short, entry);
-    this.byFolded.set(fold(name), [...(this.byFolded.get(fold(name)) ?? []), entry]);
+    const folded = fold(name);
+    this.byFolded.set(folded, this.byFolded.get(folded)?.concat(entry) ?? [entry]);
     return entry;
   }
 

@@ -21,7 +21,8 @@ const NOT_IN_PATTERN = /[^ -\xff]|["+,./:;<=>[\\\]|]/;
 const NOT_IN_LONG_NAME = /[^ -\xff]|["/:<>\\|]/;
 
 export function stemOf(name: string): string {
-  return name.split('.')[0];
+  const dot = name.indexOf('.');
+  return dot < 0 ? name : name.slice(0, dot);
 }
 
 export function extensionOf(name: string): string {
