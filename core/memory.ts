@@ -94,8 +94,8 @@ export class Memory {
   }
 
   write32(address: number, value: number): void {
-    this.write16(address, value);
-    this.write16(address + 2, value >> 16);
+    if (address >= 0 && this.isPlain(address, 4)) this.view.setInt32(address, value, true);
+    else for (let i = 0; i < 4; i++) this.write8(address + i, value >> (8 * i));
   }
 
   /** The bytes at an address, for reading only. They are a live view unless the range wraps. */

@@ -29,7 +29,7 @@ buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist
 const [warmUp] = buildSync({ ...launcher, entryPoints: ['scripts/warm-cache.ts'], write: false }).outputFiles;
 // It is run from a file because V8 rejects a cache that was made under other flags.
 writeFileSync('dist/warm-cache.cjs', warmUp.text);
-execFileSync(process.execPath, ['dist/warm-cache.cjs'], { stdio: ['ignore', 'ignore', 'pipe'] });
+execFileSync(process.execPath, ['dist/warm-cache.cjs'], { input: '' });
 rmSync('dist/warm-cache.cjs');
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));

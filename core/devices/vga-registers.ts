@@ -31,10 +31,17 @@ const TEXT_ATTRIBUTES = [
   0, 1, 2, 3, 4, 5, 0x14, 7, 0x38, 0x39, 0x3a, 0x3b, 0x3c, 0x3d, 0x3e, 0x3f, 0x0c, 0, 0x0f, 8, 0,
 ];
 
+function setEgaColours(dac: Uint8Array): Uint8Array {
+  for (let i = 0; i < 3 * 64; i++) {
+    const bits = Math.floor(i / 3) >> (2 - (i % 3));
+    dac[i] = (bits & 1) * 42 + ((bits >> 3) & 1) * 21;
+  }
+  return dac;
+}
+
 export class VgaRegisters implements PortDevice {
   readonly attributes = new Uint8Array(32);
-  /** Red, green and blue of each colour, six bits each. */
-  readonly dac = new Uint8Array(3 * 256);
+  private colours: Uint8Array | undefined;
   private readonly latches = new Map<number, number>([[VgaPort.Misc, 0x67]]);
   private attributeIndex = 0;
   private attributeDataNext = false;
@@ -45,13 +52,16 @@ export class VgaRegisters implements PortDevice {
     this.resetPalette();
   }
 
+  /** Red, green and blue of each colour, six bits each. Made when first needed, as most runs never look. */
+  get dac(): Uint8Array {
+    this.colours ??= setEgaColours(new Uint8Array(3 * 256));
+    return this.colours;
+  }
+
   /** The EGA's 64 colours, and the 16 of them that match the CGA's. */
   resetPalette(): void {
     this.attributes.set(TEXT_ATTRIBUTES);
-    for (let i = 0; i < 3 * 64; i++) {
-      const bits = Math.floor(i / 3) >> (2 - (i % 3));
-      this.dac[i] = (bits & 1) * 42 + ((bits >> 3) & 1) * 21;
-    }
+    if (this.colours) setEgaColours(this.colours);
   }
 
   /** An attribute's colour as 0xRRGGBB. */

@@ -46,10 +46,12 @@ interface Call {
 }
 
 export class Int21 {
-  private readonly table: Call[];
+  private readonly services: ServiceTable<Dos>;
+  /** Filled as the functions are first called. */
+  private readonly calls: (Call | undefined)[] = new Array(256);
 
   constructor(private readonly dos: Dos) {
-    const services: ServiceTable<Dos> = {
+    this.services = {
       ...characterServices,
       ...fcbNameServices,
       ...fcbRecordServices,
@@ -63,18 +65,13 @@ export class Int21 {
       ...countryServices(dos),
       ...longNameServices(),
     };
-    this.table = Array.from({ length: 256 }, (_, number) => ({
-      service: services[number],
-      isWork: !NOT_WORK.has(number),
-      clearsCarry: number >= FIRST_WITH_CARRY && !NEVER_FAIL.has(number),
-    }));
   }
 
   call(): Outcome {
     const { dos } = this;
     const { regs } = dos;
     const number = regs.ah;
-    const { service, isWork, clearsCarry } = this.table[number];
+    const { service, isWork, clearsCarry } = this.calls[number] ?? this.describe(number);
     if (service === undefined) {
       dos.services.unimplemented = true;
       regs.al = 0;
@@ -89,6 +86,12 @@ export class Int21 {
     } catch (error) {
       return this.recover(error);
     }
+  }
+
+  private describe(number: number): Call {
+    const clearsCarry = number >= FIRST_WITH_CARRY && !NEVER_FAIL.has(number);
+    this.calls[number] = { service: this.services[number], isWork: !NOT_WORK.has(number), clearsCarry };
+    return this.calls[number];
   }
 
   private *supervise(routine: Routine): Routine {
