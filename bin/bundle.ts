@@ -3,17 +3,20 @@
  * They save about half of dosrun's own start-up. V8 ignores a cache from another version of Node, and then compiles
  * as usual.
  */
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
 
 type Chunk = (load: (name: string) => unknown, require: NodeJS.Require, filename: string) => unknown;
+
+const BUFFER_SIZE = 1 << 20;
 
 export class Bundle {
   /** The files that have been loaded, by name. */
   readonly scripts = new Map<string, Script>();
   private readonly chunks: Record<string, Chunk> = {};
   private readonly exports = new Map<string, unknown>();
+  private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_SIZE);
 
   constructor(private readonly folder: string) {}
 
@@ -35,11 +38,23 @@ export class Bundle {
   };
 
   private read(name: string): void {
-    const [filename, cacheName] = [`${this.folder}/${name}.cjs`, `${this.folder}/${name}.cache`];
-    const cachedData = existsSync(cacheName) ? readFileSync(cacheName) : undefined;
+    const filename = `${this.folder}/${name}.cjs`;
+    const cacheName = `${this.folder}/${name}.cache`;
     // The file is ASCII, and is one function expression.
-    const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+    const source = this.bytesOf(filename).toString('latin1');
+    const script = new Script(source, {
+      filename,
+      cachedData: existsSync(cacheName) ? this.bytesOf(cacheName) : undefined,
+    });
     this.scripts.set(name, script);
     script.runInThisContext()(this.chunks);
+  }
+
+  /** They last until the next call. Fresh memory for each file would take longer than the reading. */
+  private bytesOf(filename: string): Buffer {
+    const descriptor = openSync(filename, 'r');
+    const length = readSync(descriptor, this.buffer, 0, BUFFER_SIZE, 0);
+    closeSync(descriptor);
+    return length < BUFFER_SIZE ? this.buffer.subarray(0, length) : readFileSync(filename);
   }
 }

@@ -37,6 +37,8 @@ export class Bios {
   readonly mouse: Mouse;
   /** The extended memory that INT 15h offers, in KB. An XMS driver takes its share from this. */
   freeExtended: number;
+  /** The RAM that cards have put between the video adapter and the ROM, in order. POST leaves the rest empty. */
+  readonly upperRam: { start: number; size: number }[] = [];
   /** Takes what is sent to the printer. */
   print: (bytes: Uint8Array) => void = () => {};
   /** INT 19h: starts the operating system. */

@@ -94,13 +94,13 @@ function powerOn(bios: Bios): void {
 }
 
 /** Programs probe for adapters and for free addresses by writing to them. */
-function vacateUpperMemory({ memory, pc: { video } }: Bios): void {
-  for (const [start, end] of [
-    [UPPER_MEMORY, video.base],
-    [video.base + (video.kind === 'mda' ? video.size : 0x8000), ROM_START],
-  ]) {
-    memory.bytes.fill(0xff, start, end);
-    memory.protect(start, end - start);
+function vacateUpperMemory({ memory, upperRam, pc: { video } }: Bios): void {
+  const videoRam = { start: video.base, size: video.kind === 'mda' ? video.size : 0x8000 };
+  let vacant = UPPER_MEMORY;
+  for (const { start, size } of [videoRam, ...upperRam, { start: ROM_START, size: 0 }]) {
+    memory.bytes.fill(0xff, vacant, start);
+    memory.protect(vacant, start - vacant);
+    vacant = start + size;
   }
 }
 

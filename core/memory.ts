@@ -164,13 +164,6 @@ export class Memory {
     this.watch.fill(Watch.ReadOnly, address, address + length);
   }
 
-  /** Turns a protected range into blank RAM. */
-  unprotect(address: number, length: number): void {
-    this.watchChanges++;
-    this.watch.fill(0, address, address + length);
-    this.bytes.fill(0, address, address + length);
-  }
-
   /** Whether a range can be written in bulk, with nobody to tell. */
   isPlain(address: number, length: number): boolean {
     return address + length <= this.contiguousEnd && this.journal === undefined && this.isUnwatched(address, length);

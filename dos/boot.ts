@@ -25,7 +25,9 @@ export const MAX_UPPER_MEMORY = (FRAME_SEGMENT - UPPER_SEGMENT) / 64;
 export function installDos(dos: Dos): (mission: Mission, environment: readonly string[]) => void {
   const { bios, options, paths, memory } = dos;
   if (options.xms > 0) memory.writeBytes(linear(DOS_SEGMENT, Table.XmsEntry), new Xms(bios, options.xms).install());
+  bios.upperRam.push({ start: linear(UPPER_SEGMENT), size: 1024 * options.umb });
   if (options.ems > 0) {
+    bios.upperRam.push({ start: linear(FRAME_SEGMENT), size: FRAME_PAGES * PAGE_SIZE });
     installEms(bios, options.ems);
     paths.deviceNames.add(EMS_DEVICE);
   }
@@ -43,9 +45,7 @@ export function installDos(dos: Dos): (mission: Mission, environment: readonly s
 }
 
 function prepareMemory(dos: Dos): void {
-  const { memory, options, bios } = dos;
-  memory.unprotect(linear(UPPER_SEGMENT), 1024 * options.umb);
-  if (options.ems > 0) memory.unprotect(linear(FRAME_SEGMENT), FRAME_PAGES * PAGE_SIZE);
+  const { options, bios } = dos;
   dos.arena.format(64 * bios.data.memoryKilobytes, { start: UPPER_SEGMENT, size: 64 * options.umb });
   buildTables(dos);
   placeCpmEntry(dos);

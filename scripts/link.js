@@ -13,7 +13,10 @@ function asFunction(chunk) {
     })
     .replace(/^import "(.+)";$/gm, (_, from) => `${source(from)};`)
     .replace(/\bimport\("(.+?)"\)/g, (_, from) => source(from))
-    .replace(/^export (\{[^}]*\});$/m, (_, names) => `return ${names.replace(/([\w$]+) as ([\w$]+)/g, '$2: $1')};`);
+    // V8 makes an object with no prototype as a hash table, and spares it a hidden class for each property.
+    .replace(/^export \{([^}]*)\};$/m, (_, names) => {
+      return `return { __proto__: null, ${names.replace(/([\w$]+) as ([\w$]+)/g, '$2: $1')} };`;
+    });
   return `function (__load, require, __filename) { "use strict";\n${body}}`;
 }
 

@@ -31,6 +31,8 @@ const ANSWERS: Traits = { writes: ZF };
 const INTERRUPT: Traits = { reads: ALL, words: 5 };
 
 const OPERATIONS = {
+  // V8 builds a large table far sooner if it has no prototype, which counts at every start.
+  __proto__: null,
   add: COMBINE,
   or: COMBINE,
   adc: WITH_CARRY,
@@ -169,7 +171,7 @@ const OPERATIONS = {
   /** Enters a BIOS or DOS service written in TypeScript. It is invalid except where one has been installed. */
   service: { reads: ALL, writes: ALL },
   invalid: PLAIN,
-} satisfies Record<string, Traits>;
+} satisfies Record<string, Traits | null>;
 
-export type Operation = keyof typeof OPERATIONS;
+export type Operation = Exclude<keyof typeof OPERATIONS, '__proto__'>;
 export const TRAITS: Readonly<Record<Operation, Traits>> = OPERATIONS;

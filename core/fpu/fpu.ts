@@ -14,7 +14,7 @@ import { transfers } from './transfers.js';
 
 export type FpuExecutors = Readonly<Record<string, (fpu: Fpu, insn: Instruction) => void>>;
 
-const EXECUTORS = new Map(Object.entries({ ...arithmetic, ...transfers, ...functions }));
+const EXECUTORS = new Map([arithmetic, transfers, functions].flatMap((table) => Object.entries(table)));
 const CONTROLS = new Map(Object.entries(controls));
 const COPROCESSOR_ERROR = new Fault(Vector.Coprocessor);
 /** These are found before there is a result. */

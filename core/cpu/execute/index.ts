@@ -12,7 +12,9 @@ import { stack } from './stack.js';
 import { strings } from './strings.js';
 import { system } from './system.js';
 
-export const EXECUTORS: Readonly<Record<Operation, Executor>> = {
+export const EXECUTORS: Readonly<Record<Operation, Executor> & { __proto__: null }> = {
+  // As in operations.ts.
+  __proto__: null,
   ...arithmetic,
   ...bits,
   ...decimal,
