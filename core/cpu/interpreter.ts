@@ -43,8 +43,6 @@ export class Interpreter {
   /** Each is asked before every instruction whether to go on. While there are any, nothing is translated. */
   monitors: readonly (() => boolean)[] = [];
   interruptsTaken = 0;
-  /** Counts the instructions that the quick loop did not take, for the accelerator to reset. */
-  slowSteps = 0;
   /** Whether a monitor stopped us between two checkpoints. */
   private isMidRun = false;
 
@@ -112,7 +110,6 @@ export class Interpreter {
     cpu.checkpoint = Checkpoint.None;
     do {
       if (isQuick && cpu.stackMask === 0xffff && this.quickLoop(this.fetcher.end, enough)) return;
-      this.slowSteps = (this.slowSteps + 1) | 0;
       this.executeNext();
     } while (cpu.checkpoint === Checkpoint.None);
   }

@@ -86,8 +86,9 @@ export class Explorer {
     const address = codeAddress(machine, context, offset);
     if (offset < 0 || address < 0 || this.steps.has(offset)) return undefined;
     const isInside = offset >= plan.start && offset < plan.end;
-    if (!machine.interpreter.fetcher.hasExecuted(address) && !(isInside && plan.isThorough) && offset !== plan.seeds[0])
-      return undefined;
+    const hasRun = offset === plan.seeds[0] || machine.interpreter.fetcher.hasExecuted(address);
+    // Zeros decode as an ADD, but where nothing has run they are variables or free memory.
+    if (!hasRun && !(isInside && plan.isThorough && machine.cpu.memory.read16(address) !== 0)) return undefined;
     if (!isInside && this.reach-- <= 0) return undefined;
     const insn = this.decode(offset, address);
     if (insn === undefined) return undefined;

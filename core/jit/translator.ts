@@ -18,13 +18,12 @@ const REACH = 150;
  * A window is translated once it has had this many interpreted jumps, plus so many for each place that they go to,
  * which is about what translating it costs. A program that has proved to be long-running is trusted much sooner.
  */
-const LEAST_HEAT = 50_000;
-const HEAT_PER_SEED = 1000;
+const LEAST_HEAT = 5000;
+const HEAT_PER_SEED = 2000;
 const PROVEN_AFTER = 1_500_000;
 const PROVEN_DISCOUNT = 10;
-/** What an instruction that the quick loop does not take counts for, in jumps, and how many one look may count. */
-const SLOW_STEP_COST = 4;
-const MAX_SLOW_STEPS = 4000;
+/** What a jump counts for in code that the interpreter's quick loop does not take. */
+const SLOW_JUMP_COST = 16;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
 const MAX_DOUBLINGS = 8;
 /** Between two looks at an untranslated place, the interpreter counts this many visits by itself. */
@@ -164,7 +163,7 @@ export class Translator implements Accelerator {
     const counts = !this.isEager && !this.cache.isTaken(window.base, offset);
     if (counts) this.visits[(window.base + offset) & VISITS_MASK] = HOT - VISITS_PER_LOOK;
     if (active?.interpreted.has(offset)) return;
-    const jumps = counts ? VISITS_PER_LOOK + SLOW_STEP_COST * this.takeSlowSteps() : 1;
+    const jumps = counts ? VISITS_PER_LOOK * (window.mode & (Mode.Code32 | Mode.Paged) ? SLOW_JUMP_COST : 1) : 1;
     this.totalJumps += jumps;
     window.heat += this.totalJumps > PROVEN_AFTER ? PROVEN_DISCOUNT * jumps : jumps;
     if (window.heat < Math.max(window.due, this.isEager ? 0 : LEAST_HEAT)) return;
@@ -172,14 +171,6 @@ export class Translator implements Accelerator {
     const cost = this.isEager ? 1 : LEAST_HEAT + HEAT_PER_SEED * seeds.length;
     window.due = cost * 2 ** Math.min(window.translations, MAX_DOUBLINGS);
     if (window.heat >= window.due) this.translate(window, seeds);
-  }
-
-  /** A look is a sample of where the interpreter spends its time, so it gets the blame for all since the last. */
-  private takeSlowSteps(): number {
-    const { interpreter } = this.machine;
-    const steps = Math.min(interpreter.slowSteps >>> 0, MAX_SLOW_STEPS);
-    interpreter.slowSteps = 0;
-    return steps;
   }
 
   private seedsIn({ start, base, versions }: Window): number[] {
