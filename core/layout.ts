@@ -7,6 +7,8 @@
 export const enum Area {
   /** The processor's, and from 400h the coprocessor's; see fpu/layout.ts. */
   State = 0,
+  /** For the state of `Machine.shortcut`. */
+  Shortcut = 0x1000,
   /** The translator's hash table of entry points. */
   Entries = 0x10000,
   /** One word for each 4 KB page of the linear address space. */

@@ -113,9 +113,13 @@ export class Pc {
       clock.beginSlice();
       idle.beforeSlice();
     }
-    this.machine.interpreter.run();
-    idle.afterSlice();
-    if (!this.isSuspended) idle.checkForSpin(this.stepWithinSlice);
+    try {
+      this.machine.interpreter.run();
+      idle.afterSlice();
+      if (!this.isSuspended) idle.checkForSpin(this.stepWithinSlice);
+    } finally {
+      this.machine.shortcut?.settle();
+    }
     return 0;
   }
 

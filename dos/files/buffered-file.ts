@@ -41,6 +41,14 @@ export class BufferedFile {
     return this.pinnedTime ?? this.file.info().modified;
   }
 
+  heldFrom(position: number): number {
+    return this.holds(position, 0) ? this.start + this.length - position : 0;
+  }
+
+  roomFrom(position: number): number {
+    return this.holds(position, 0) ? this.start + WINDOW_SIZE - position : 0;
+  }
+
   read(position: number, count: number): Uint8Array {
     if (!this.holds(position, count)) {
       this.sync();

@@ -19,6 +19,10 @@ export class FileTable {
     return this.files[number];
   }
 
+  numberOf(file: OpenFile): number {
+    return this.files.indexOf(file);
+  }
+
   requireRoom(): number {
     let number = 0;
     while (this.files[number] !== undefined) number++;
@@ -28,7 +32,7 @@ export class FileTable {
 
   /** Counts one more reference to a file, and returns its number. */
   retain(file: OpenFile): number {
-    const number = file.references > 0 ? this.files.indexOf(file) : this.requireRoom();
+    const number = file.references > 0 ? this.numberOf(file) : this.requireRoom();
     this.files[number] = file;
     file.references++;
     return number;
@@ -36,7 +40,7 @@ export class FileTable {
 
   release(file: OpenFile): void {
     if (--file.references > 0) return;
-    this.files[this.files.indexOf(file)] = undefined;
+    this.files[this.numberOf(file)] = undefined;
     file.close();
   }
 }

@@ -14,6 +14,8 @@ export const enum PspOffset {
   /** INT 22h, 23h and 24h as they were when the process began. */
   SavedVectors = 0x0a,
   Handles = 0x18,
+  HandleCount = 0x32,
+  HandleTable = 0x34,
   DosCall = 0x50,
   FirstFcb = 0x5c,
   SecondFcb = 0x6c,
@@ -27,8 +29,8 @@ export class Psp extends struct({
   environment: word(0x2c),
   /** SS:SP while a child runs. */
   stack: dword(0x2e),
-  handleCount: word(0x32),
-  handleTable: dword(0x34),
+  handleCount: word(PspOffset.HandleCount),
+  handleTable: dword(PspOffset.HandleTable),
   previous: dword(0x38),
   version: word(0x40),
   tailLength: byte(PspOffset.Tail),

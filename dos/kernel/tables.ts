@@ -38,6 +38,11 @@ export function tablePointer(offset: number): number {
   return farPointer(DOS_SEGMENT, offset);
 }
 
+export const enum KernelOffset {
+  Psp = 0x10,
+  ChecksBreak = 0x17,
+}
+
 /** The swappable data area. */
 export class KernelState extends struct({
   inCriticalError: byte(0x00),
@@ -47,11 +52,11 @@ export class KernelState extends struct({
   errorAction: byte(0x06),
   errorClass: byte(0x07),
   dta: dword(0x0c),
-  psp: word(0x10),
+  psp: word(KernelOffset.Psp),
   exitCode: byte(0x14),
   exitKind: byte(0x15),
   drive: byte(0x16),
-  checksBreak: byte(0x17),
+  checksBreak: byte(KernelOffset.ChecksBreak),
 }) {}
 
 export class Lists extends struct({

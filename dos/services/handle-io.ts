@@ -5,6 +5,7 @@ import { packTime, unpackTime } from '../calendar.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { DiskFile } from '../files/disk-file.js';
+import { Direction } from '../files/loans.js';
 import type { OpenFile } from '../files/open-file.js';
 import { paragraphs } from '../kernel/arena.js';
 import { NO_FILE, PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
@@ -24,7 +25,9 @@ function read(dos: Dos): Outcome {
   const { regs, memory } = dos;
   const file = dos.handles.get(regs.bx);
   if (!file.canRead) throw new DosError(Errno.AccessDenied);
-  return file instanceof DiskFile ? finishRead(dos, file.readInto(memory, regs.dsDx, regs.cx)) : readDevice(dos, file);
+  if (!(file instanceof DiskFile)) return readDevice(dos, file);
+  finishRead(dos, file.readInto(memory, regs.dsDx, regs.cx));
+  dos.loans.offer(Direction.Read, regs.bx);
 }
 
 function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine {
@@ -39,6 +42,7 @@ function write(dos: Dos): Outcome {
   dos.cpu.charge(count >> 2);
   if (!(file instanceof DiskFile)) return writeDevice(dos, file, memory.readBytes(address, count));
   regs.ax = file.writeFrom(memory, address, count);
+  dos.loans.offer(Direction.Write, regs.bx);
 }
 
 function seek({ regs, handles }: Dos): void {

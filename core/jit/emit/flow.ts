@@ -75,7 +75,9 @@ function interrupt(e: Emitter, { a }: Instruction): void {
 function service(e: Emitter): void {
   e.storeState();
   e.flow.storeEnd();
-  e.f.returnIf(e.call('serve', e.step.offset), Exit.Interrupted);
+  const { shortcut } = e.machine;
+  const isDeclined = shortcut?.address === e.step.address ? e.f.inline(shortcut.body, []) : i32(1);
+  e.f.if(isDeclined, () => e.f.returnIf(e.call('serve', e.step.offset), Exit.Interrupted));
   e.loadState();
   e.flow.resume(slot(Slot.Base + Seg.CS).eq(e.context.base));
 }
