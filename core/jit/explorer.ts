@@ -29,11 +29,6 @@ export function codeAddress({ cpu }: Machine, { mode, base }: Context, offset: n
   return address >= cpu.memory.size || (address >= VIDEO_MEMORY.start && address < VIDEO_MEMORY.end) ? -1 : address;
 }
 
-/** Whether control returns to the next instruction from elsewhere: from a routine, or from the interpreter. */
-function comesBackAfter({ isInterpreted, insn }: Step): boolean {
-  return isInterpreted || insn.repeat !== Repeat.None || /^(call|callFar|int|service)$/.test(insn.opcode.operation);
-}
-
 /** Finds the instructions of a region by following the flow of control from its seeds. */
 export class Explorer {
   private readonly steps = new Map<number, Step>();
@@ -67,7 +62,7 @@ export class Explorer {
       ) {
         const target = targetOf(step);
         if (target !== undefined) entries.add(target);
-        if (comesBackAfter(step)) entries.add(endOf(step));
+        if (this.comesBackAfter(step)) entries.add(endOf(step));
       }
     }
     const steps = [...this.steps.values()].sort((a, b) => a.offset - b.offset);
@@ -78,6 +73,13 @@ export class Explorer {
     for (const step of steps) step.isEntry = entries.has(step.offset);
     markLiveFlags(steps);
     return steps;
+  }
+
+  /** Whether control returns to the next instruction from elsewhere: from a routine, or from the interpreter. */
+  private comesBackAfter({ isInterpreted, insn, address }: Step): boolean {
+    // An INT that has never returned may be the program's last, with its variables behind it.
+    if (insn.opcode.operation === 'int') return this.machine.interpreter.fetcher.hasExecuted(address + insn.length);
+    return isInterpreted || insn.repeat !== Repeat.None || /^(call|callFar|service)$/.test(insn.opcode.operation);
   }
 
   /** Undefined if the instruction is known already, or is not to be part of the region. */
