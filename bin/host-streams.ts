@@ -19,12 +19,21 @@ function statOf(descriptor: number): fs.Stats | undefined {
   }
 }
 
-export function isTerminal(descriptor: number): boolean {
+function isNullDevice(descriptor: number): boolean {
   const stats = statOf(descriptor);
-  if (!stats?.isCharacterDevice() || stats.rdev === fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev)
-    return false;
+  return (
+    stats?.isCharacterDevice() === true && stats.rdev === fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev
+  );
+}
+
+export function isTerminal(descriptor: number): boolean {
+  if (!statOf(descriptor)?.isCharacterDevice() || isNullDevice(descriptor)) return false;
   const tty: typeof import('node:tty') = createRequire(import.meta.url)('node:tty');
   return tty.isatty(descriptor);
+}
+
+export function stdinSource(): Uint8Array | (() => AsyncIterable<Uint8Array>) {
+  return isNullDevice(STDIN) ? new Uint8Array(0) : () => process.stdin;
 }
 
 /** The size of standard input, if it is a file. */

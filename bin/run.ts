@@ -6,7 +6,7 @@ import { Session } from '../dos/session/session.js';
 import type { Streams } from '../dos/session/streams.js';
 import type { Task } from '../dos/session/task.js';
 import type { RunRequest } from './arguments.js';
-import { isTerminal, PipeOutput, STDERR, STDIN, STDOUT, stdinSize, writeNow } from './host-streams.js';
+import { isTerminal, PipeOutput, STDERR, STDIN, STDOUT, stdinSize, stdinSource, writeNow } from './host-streams.js';
 import { stopOnSignals } from './signals.js';
 import type { Terminal } from './terminal/terminal.js';
 
@@ -94,7 +94,7 @@ class Run {
     return {
       stdout: this.terminal?.sink(STDOUT) ?? (this.dumpsToStdout ? NOWHERE : this.pipes.sink(STDOUT)),
       stderr: this.terminal?.sink(STDERR) ?? this.pipes.sink(STDERR),
-      stdin: keyboardOpen || request.debug ? undefined : () => process.stdin,
+      stdin: keyboardOpen || request.debug ? undefined : stdinSource(),
       stdinSize: stdinSize(),
       typesStdin: settings.keys !== undefined,
       watchesScreen: settings.keys !== undefined || settings.dumpScreen !== undefined || request.debug,

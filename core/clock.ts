@@ -34,7 +34,8 @@ export class Alarm {
 }
 
 export const SECOND = 1_000_000;
-const MAX_SLICE_CLOCKS = 500_000;
+/** The first slices are short, because the host is slow until it has compiled the interpreter. */
+const SLICE_CLOCKS = { first: 50_000, most: 500_000 };
 /** In microseconds: the shortest sleep that a host manages, and how much oversleeping is made up for. */
 const MIN_SLEEP = 1000;
 const MAX_CATCH_UP = 20_000;
@@ -104,7 +105,7 @@ export class Clock {
   beginSlice(): void {
     this.wasStalling = this.stalling;
     this.stalling = false;
-    this.setBudget(MAX_SLICE_CLOCKS);
+    this.setBudget(Math.min(Math.max(SLICE_CLOCKS.first, Math.floor(this.cycles / 2)), SLICE_CLOCKS.most));
     this.endSliceBy(this.nextDue());
     if (this.source.mode === 'paced') this.endSliceBy(this.now() + 2 * MIN_SLEEP);
   }

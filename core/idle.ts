@@ -26,7 +26,7 @@ const MAX_REST = 2048;
  * That is done at intervals, in clocks, that double until one is found.
  */
 const SPIN_STEPS = [100, 200, 400];
-const SPIN_INTERVAL = { least: 3000, first: 500_000, most: 256_000_000 };
+const SPIN_INTERVAL = { least: 3000, first: 16_000_000, most: 256_000_000 };
 
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };

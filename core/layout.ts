@@ -13,14 +13,14 @@ export const enum Area {
   Entries = 0x10000,
   /** One word for each 4 KB page of the linear address space. */
   Tlb = 0x410000,
-  /** The interpreter's table of decoded instructions. */
+  /** The quick loop's table of decoded instructions. */
   Quick = 0x810000,
   /** See jit/flat-tlb.ts. */
-  FlatTlb = 0xa10000,
+  FlatTlb = 0xc10000,
   /** The interpreter's notes for the translator: where instructions have run, and where jumps have gone. */
-  Executed = 0xb10000,
-  Visits = 0xc10000,
-  Ram = 0xc50000,
+  Executed = 0xd10000,
+  Visits = 0xe10000,
+  Ram = 0xe50000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */

@@ -16,6 +16,11 @@ export interface MachineOptions {
   fpu?: FpuName;
   /** RAM above 1 MiB, in KB, from the 286 on. The default makes 16 MiB in all. */
   extended?: number;
+  /**
+   * @internal Nothing is shared, but V8 does not count a shared memory against its heap. One that it counts brings on a
+   * full collection, and Node can deadlock if that falls due as the process exits (nodejs/node#54918).
+   */
+  sharedMemory?: boolean;
 }
 
 /** In KB. */
@@ -57,13 +62,13 @@ export class Machine {
   shortcut: Shortcut | undefined = undefined;
   private accessors: Map<string, Accessor> | undefined;
 
-  constructor({ cpu = '386', fpu = 'none', extended = 15 * 1024 }: MachineOptions = {}) {
+  constructor({ cpu = '386', fpu = 'none', extended = 15 * 1024, sharedMemory }: MachineOptions = {}) {
     const model = MODELS[checkChoice('cpu', cpu, CPU_NAMES)];
     const fpuName = checkChoice('fpu', fpu, FPU_NAMES);
     if (!Number.isInteger(extended) || extended < 0 || extended > MAX_EXTENDED)
       throw new RangeError(`extended must be a whole number of KB from 0 to ${MAX_EXTENDED}`);
     const size = MEGABYTE + (model.generation >= Generation.I286 ? extended * 1024 : 0);
-    this.cpu = new Cpu(model, new Memory(size, model.addressMask), new Ports());
+    this.cpu = new Cpu(model, new Memory(size, model.addressMask, sharedMemory), new Ports());
     this.memory = this.cpu.memory.bytes;
     this.decoder = new Decoder(model, fpuName);
     this.fpu = fpu === 'none' ? undefined : new Fpu(this.cpu, fpuName);

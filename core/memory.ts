@@ -9,6 +9,7 @@ export const enum Watch {
 }
 
 const WASM_PAGE = 0x10000;
+const BLOCK_SHIFT = 10;
 const OPEN_BUS = 0xff;
 /** Up to this many bytes, a loop is faster than making views for `set`. */
 const SHORT_COPY = 128;
@@ -37,21 +38,25 @@ export class Memory {
   /** Counts the changes to the watch map, for those who keep a summary of it. */
   watchChanges = 0;
   private readonly buffer: ArrayBuffer;
+  /** Marks the blocks in which anything has ever been watched, so that the rest need no search. */
+  private readonly watchedBlocks: Uint8Array;
 
   constructor(
     readonly size: number,
     private readonly busMask: number,
+    shared = false,
   ) {
     // The spare page lets wide loads run a little past the end of either area.
     const span = Math.ceil(size / WASM_PAGE + 1) * WASM_PAGE;
     const pages = (Area.Ram + 2 * span) / WASM_PAGE;
-    this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
     const { buffer } = this.wasm;
     this.buffer = buffer;
     this.bytes = new Uint8Array(buffer, Area.Ram, size);
     this.view = new DataView(buffer, Area.Ram, span);
     this.watch = new Uint8Array(buffer, Area.Ram + span, size);
     this.watchView = new DataView(buffer, Area.Ram + span, span);
+    this.watchedBlocks = new Uint8Array((size >> BLOCK_SHIFT) + 1);
     this.addressMask = busMask;
   }
 
@@ -154,13 +159,13 @@ export class Memory {
 
   setWatch(address: number, length: number, reason: Watch, on: boolean): void {
     const { watch } = this;
-    this.watchChanges++;
+    this.noteWatch(address, length);
     for (let at = address; at < address + length; at++) watch[at] = on ? watch[at] | reason : watch[at] & ~reason;
   }
 
   /** Makes a range read-only. Nothing else may be watching it yet. */
   protect(address: number, length: number): void {
-    this.watchChanges++;
+    this.noteWatch(address, length);
     this.watch.fill(Watch.ReadOnly, address, address + length);
   }
 
@@ -170,11 +175,19 @@ export class Memory {
   }
 
   isUnwatched(address: number, length: number): boolean {
-    const end = address + length;
-    let at = address;
-    for (; at + 4 <= end; at += 4) if (this.watchView.getInt32(at, true) !== 0) return false;
-    for (; at < end; at++) if (this.watch[at] !== 0) return false;
+    for (let at = address, end = address + length; at < end; ) {
+      const blockEnd = Math.min(end, ((at >> BLOCK_SHIFT) + 1) << BLOCK_SHIFT);
+      if (this.watchedBlocks[at >> BLOCK_SHIFT] === 0) at = blockEnd;
+      for (; at + 4 <= blockEnd; at += 4) if (this.watchView.getInt32(at, true) !== 0) return false;
+      for (; at < blockEnd; at++) if (this.watch[at] !== 0) return false;
+    }
     return true;
+  }
+
+  private noteWatch(address: number, length: number): void {
+    this.watchChanges++;
+    for (let block = address >> BLOCK_SHIFT; block << BLOCK_SHIFT < address + length; block++)
+      this.watchedBlocks[block] = 1;
   }
 
   private store(address: number, value: number, isLoad: boolean): void {

@@ -2,32 +2,32 @@ import { Area, Seg, Slot } from '../layout.js';
 import type { Cpu } from './cpu.js';
 import type { ByteSource, Decoder } from './decoder.js';
 import { EXECUTORS } from './execute/index.js';
-import { Instruction, sizeMask } from './instruction.js';
-import { quickFormOf, quickTable, recordQuick } from './quick-table.js';
+import { Instruction, NO_FORM, sizeMask } from './instruction.js';
 
 /** The longest instruction that is cached. */
-const MARGIN = 12;
+export const MARGIN = 12;
 const EXECUTED_MASK = 0xfffff;
-/** The cache starts small, which a short run starts sooner with, and grows once it has been filled that often. */
+/** The cache stays small, and cheap to collect, until it has lost this many instructions that the quick loop lacks. */
 const CACHE_SIZE = { first: 0x400, grown: 0x8000 };
+const GROW_AFTER = 5000;
 
 /**
  * Fetches and decodes instructions, through a cache. An entry is checked against the bytes in memory each time it is
  * used, so nothing ever has to be invalidated, whoever changes the code.
  */
 export class Fetcher {
+  /** The physical address of the last instruction, or -1 if it is not in the cache. */
+  address = -1;
   /** Marks where instructions have been executed, by the low bits of the physical address. */
   private readonly executed: Uint8Array;
   private codeSize = 2;
   private readonly blank = new Instruction();
-  private readonly quick: Int32Array;
   private cache: Instruction[] = new Array(CACHE_SIZE.first).fill(this.blank);
-  private refills = 0;
+  private losses = 0;
   private readonly uncached = new Instruction();
   private readonly view: DataView;
-  private position = 0;
   private readonly fromMemory: ByteSource = (at) =>
-    at < MARGIN ? this.view.getUint8(this.position + at) : this.fromQueue(at);
+    at < MARGIN ? this.view.getUint8(this.address + at) : this.fromQueue(at);
   private readonly fromQueue: ByteSource = (at) => this.cpu.queue.fetch((this.cpu.eip + at) | 0);
 
   constructor(
@@ -36,12 +36,6 @@ export class Fetcher {
   ) {
     this.view = cpu.memory.view;
     this.executed = new Uint8Array(cpu.memory.wasm.buffer, Area.Executed, EXECUTED_MASK + 1);
-    this.quick = quickTable(cpu.memory.wasm.buffer);
-  }
-
-  /** The offsets below this can be fetched from CS with no checks, if paging is off. */
-  get end(): number {
-    return Math.min(this.cpu.state[Slot.ReadEnd + Seg.CS], 0x10000) - MARGIN;
   }
 
   /** A hint for the translator, which may be true by chance. */
@@ -56,11 +50,10 @@ export class Fetcher {
     this.codeSize = cpu.codeSize;
     const physical = address < 0 ? cpu.mmu.paging.peek(cpu.state[Slot.Base + Seg.CS] + cpu.eip) : address;
     this.executed[physical & EXECUTED_MASK] = 1;
-    if (address < 0 || cpu.queue.isStale) return this.decode(this.uncached, this.fromQueue);
+    this.address = cpu.queue.isStale ? -1 : address;
+    if (this.address < 0) return this.decode(this.uncached, this.fromQueue);
     const insn = this.cache[address & (this.cache.length - 1)];
-    const current = insn.codeSize === this.codeSize && this.isCurrent(insn, address) ? insn : this.refill(address);
-    if (current.codeSize === 2) recordQuick(this.quick, current, address);
-    return current;
+    return insn.codeSize === this.codeSize && this.isCurrent(insn, address) ? insn : this.refill(address);
   }
 
   private isCurrent({ head, headMask, tail, tailMask, rest, length }: Instruction, address: number): boolean {
@@ -76,16 +69,20 @@ export class Fetcher {
   }
 
   private refill(address: number): Instruction {
-    if (++this.refills === CACHE_SIZE.first) this.cache = new Array(CACHE_SIZE.grown).fill(this.blank);
+    const isLoss = this.cache[address & (this.cache.length - 1)].form === NO_FORM;
+    if (isLoss && ++this.losses === GROW_AFTER) this.cache = new Array(CACHE_SIZE.grown).fill(this.blank);
     const index = address & (this.cache.length - 1);
     if (this.cache[index] === this.blank) this.cache[index] = new Instruction();
     const insn = this.cache[index];
     insn.codeSize = 0;
-    this.position = address;
     const { length } = this.decode(insn, this.fromMemory);
-    if (length > MARGIN) return insn;
+    if (length > MARGIN) {
+      this.address = -1;
+      return insn;
+    }
     insn.codeSize = this.codeSize;
-    insn.quickForm = quickFormOf(insn);
+    insn.form = NO_FORM;
+    insn.formMode = 0;
     insn.headMask = sizeMask(length);
     insn.tailMask = sizeMask(Math.max(0, length - 4));
     insn.head = this.wordOf(address, 0, length);

@@ -5,9 +5,9 @@ import type { Decoder } from './decoder.js';
 import { Fault, Vector } from './faults.js';
 import { Fetcher } from './fetcher.js';
 import { Flag } from './flags.js';
+import type { Instruction } from './instruction.js';
 import { externalInterrupt, raiseFault } from './interrupts.js';
 import { Generation } from './models.js';
-import { createQuickLoop, type QuickLoop, VISITS_MASK } from './quick-loop.js';
 
 /** How translated code gave control back. */
 export const enum Handoff {
@@ -24,6 +24,18 @@ export interface Accelerator {
   run(atCheckpoint: boolean): Handoff;
 }
 
+/** Runs the commonest instructions faster than the executors, once it has been shown them. */
+export interface InnerLoop {
+  /**
+   * Runs from CS:EIP. Returns true at a checkpoint where the budget is spent or there have been `enough` visits, and
+   * false before an instruction that it leaves to the executors.
+   */
+  run(enough: number): boolean;
+  /** Shows it that instruction, and its physical address. */
+  learn(insn: Instruction, address: number): void;
+}
+
+export const VISITS_MASK = 0x3ffff;
 /** The count of visits at which the accelerator is asked about a place, and one that no count reaches. */
 export const HOT = 0xff;
 const NEVER = 0x100;
@@ -38,7 +50,7 @@ export class Interpreter {
   readonly fetcher: Fetcher;
   /** How often jumps have gone to each place, by the low bits of its linear address. */
   readonly visits: Uint8Array;
-  private readonly quickLoop: QuickLoop;
+  innerLoop: InnerLoop | undefined = undefined;
   accelerator: Accelerator | undefined = undefined;
   /** Each is asked before every instruction whether to go on. While there are any, nothing is translated. */
   monitors: readonly (() => boolean)[] = [];
@@ -52,7 +64,6 @@ export class Interpreter {
   ) {
     this.visits = new Uint8Array(cpu.memory.wasm.buffer, Area.Visits, VISITS_MASK + 1);
     this.fetcher = new Fetcher(cpu, decoder);
-    this.quickLoop = createQuickLoop(cpu, this.visits);
   }
 
   /** Runs until the budget is spent, the processor halts or a monitor says stop. */
@@ -105,12 +116,13 @@ export class Interpreter {
   }
 
   private runToCheckpoint(enough: number): void {
-    const { cpu } = this;
-    const isQuick = cpu.mmu.isPlain && cpu.codeSize === 2;
-    cpu.checkpoint = Checkpoint.None;
+    const { cpu, fetcher, innerLoop } = this;
     do {
-      if (isQuick && cpu.stackMask === 0xffff && this.quickLoop(this.fetcher.end, enough)) return;
-      this.executeNext();
+      if (innerLoop?.run(enough)) return;
+      cpu.checkpoint = Checkpoint.None;
+      const insn = this.fetch();
+      if (fetcher.address >= 0) innerLoop?.learn(insn, fetcher.address);
+      this.execute(insn);
     } while (cpu.checkpoint === Checkpoint.None);
   }
 
@@ -125,7 +137,7 @@ export class Interpreter {
       this.isMidRun = !this.mayGoOn;
       if (this.isMidRun) return false;
       cpu.checkpoint = Checkpoint.None;
-      this.executeNext();
+      this.execute(this.fetch());
     } while (cpu.checkpoint === Checkpoint.None);
     return true;
   }
@@ -135,7 +147,7 @@ export class Interpreter {
     let handoff = accelerator.run(true);
     while (handoff === Handoff.BeforeInstruction) {
       cpu.checkpoint = Checkpoint.None;
-      this.executeNext();
+      this.execute(this.fetch());
       if (cpu.checkpoint !== Checkpoint.None) return;
       handoff = accelerator.run(false);
     }
@@ -148,10 +160,13 @@ export class Interpreter {
     cpu.startEsp = cpu.state[Reg.SP];
   }
 
-  private executeNext(): void {
-    const { cpu } = this;
+  private fetch(): Instruction {
     this.markStart();
-    const insn = this.fetcher.next();
+    return this.fetcher.next();
+  }
+
+  private execute(insn: Instruction): void {
+    const { cpu } = this;
     const next = (cpu.startEip + insn.length) | 0;
     cpu.state[Slot.Eip] = next;
     cpu.state[Slot.Budget] -= insn.clocks;
@@ -215,7 +230,7 @@ export class Interpreter {
     if (!owesTrap) {
       this.checkCodeBreakpoints();
       cpu.stepping = cpu.flags.has(Flag.Trap);
-      this.executeNext();
+      this.execute(this.fetch());
       queue.advance();
     }
     const status = breakpoints.pending | (cpu.stepping ? DebugStatus.SingleStep : 0);

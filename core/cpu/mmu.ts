@@ -37,9 +37,9 @@ export class Mmu {
     this.watch = memory.watchView;
   }
 
-  /** Whether the fast path is only a limit and the watch map, with no pages, journal or prefetch queue. */
+  /** Whether writes may take the fast path, because there is no journal or prefetch queue. */
   get isPlain(): boolean {
-    return !this.paged && this.slowWrites === 0;
+    return this.slowWrites === 0;
   }
 
   /** The physical address of an access that may take the fast path, or -1. */

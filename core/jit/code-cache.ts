@@ -1,12 +1,11 @@
-import { HOT } from '../cpu/interpreter.js';
+import { HOT, VISITS_MASK } from '../cpu/interpreter.js';
 import { Page } from '../cpu/paging.js';
-import { VISITS_MASK } from '../cpu/quick-loop.js';
 import { Area } from '../layout.js';
 import type { Machine } from '../machine.js';
 import { Watch } from '../memory.js';
+import { EntryField } from './dispatcher.js';
 import { Mode } from './mode.js';
 import type { Region } from './region.js';
-import { EntryField } from './runtime.js';
 
 /** A byte that has been stored to this often under translated code is expected to change again. */
 const VOLATILE_AFTER = 2;

@@ -1,8 +1,9 @@
 import { Handoff } from '../cpu/interpreter.js';
 import { Slot } from '../layout.js';
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
-import { Op, type Value } from '../wasm/value.js';
-import { Exit } from './runtime.js';
+import { i32, Op, type Value } from '../wasm/value.js';
+import { Exit } from './dispatcher.js';
+import type { Flow } from './flow.js';
 import { setSlot, slot } from './state.js';
 import { endOf, fallsThrough, type Step, targetOf } from './step.js';
 
@@ -56,7 +57,7 @@ function findLoops(steps: readonly Step[], positions: ReadonlyMap<number, number
  * to a loop. To reach the middle of a loop, or an offset that is only known at run time, `eip` is set and each scope
  * on the way finds its part by binary search, which is faster than a jump table on hosts that predict those badly.
  */
-export class ControlFlow {
+export class ControlFlow implements Flow {
   readonly budget: Local;
   private readonly eip: Local;
   /** At an exit, the clocks still to be charged; and the same for the code being written. */
@@ -79,6 +80,14 @@ export class ControlFlow {
     this.positions = new Map(steps.map((step, i) => [step.offset, i]));
     this.loops = findLoops(steps, this.positions);
     [this.step] = steps;
+  }
+
+  get offset(): Value {
+    return i32(this.step.offset);
+  }
+
+  get next(): Value {
+    return i32(endOf(this.step));
   }
 
   /** Writes the whole region. Returns the Handoff, with EIP and the budget stored. */
@@ -104,20 +113,18 @@ export class ControlFlow {
     return handoff;
   }
 
-  /** Leaves the current instruction to the interpreter. Nothing that it does may have been done yet. */
   bailIf(condition?: Value): void {
     this.f.branch(this.prepareToBail().sure, condition);
   }
 
-  /** Returns where to branch for the same, by whether the check is sure or only a guess. */
   prepareToBail(): { sure: Label; guessed: Label } {
     if (!this.isMarked) this.markExit(this.step.offset);
     this.isMarked = true;
     return { sure: this.exits.interpreter, guessed: this.exits.wrongGuess };
   }
 
-  /** Ends the current instruction with a jump. */
-  jump(target: number, extraClocks = 0): void {
+  jump(extraClocks = 0): void {
+    const target = targetOf(this.step) ?? 0;
     this.budget.set(this.budget.sub(this.owed + this.step.insn.clocks + extraClocks));
     this.eip.set(target);
     const label = this.labelOf(target);
@@ -125,31 +132,26 @@ export class ControlFlow {
     this.f.branch(this.exits.checkpoint);
   }
 
-  /** The same for a target that has to be looked up. `staysInSegment` is the condition for looking in this region. */
   jumpTo(target: Value, staysInSegment?: Value): void {
     this.budget.set(this.budget.sub(this.owed + this.step.insn.clocks));
     this.goTo(target, staysInSegment);
   }
 
-  /** Stores EIP and the budget as they are after the current instruction, for a helper that finishes it. */
   storeEnd(): void {
     setSlot(this.f, Slot.Eip, endOf(this.step));
     setSlot(this.f, Slot.Budget, this.budget.sub(this.owed + this.step.insn.clocks));
   }
 
-  /** Ends such an instruction at a checkpoint, wherever the helper has left EIP and the budget. */
   resume(staysInSegment: Value): void {
     this.budget.set(slot(Slot.Budget));
     this.goTo(slot(Slot.Eip), staysInSegment);
   }
 
-  /** Makes the current instruction's start a checkpoint if the budget is spent, as a suspended REP does. */
   suspendIfSpent(): void {
     this.eip.set(this.step.offset);
     this.f.branch(this.exits.checkpoint, this.budget.lessOrEqual(0));
   }
 
-  /** Brings the budget up to date with the instructions before this one. */
   settle(): void {
     if (this.owed > 0) this.budget.set(this.budget.sub(this.owed));
     this.owed = 0;

@@ -4,20 +4,19 @@ import { Area, Reg, Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
 import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { type Input, i32, load, Type, type Value } from '../wasm/value.js';
-import { ControlFlow } from './control-flow.js';
 import { FlagWriter } from './flag-writer.js';
+import type { Flow } from './flow.js';
+import type { Helpers } from './helpers.js';
 import { type Access, Locator } from './locator.js';
 import { type Context, Mode } from './mode.js';
 import { setSlot, slot } from './state.js';
-import { endOf, type Step } from './step.js';
-
-/** The functions of the runtime and of the FPU's kernel, each called or written in place. */
-export type Helpers = Record<string, (f: FunctionBuilder, inputs: readonly Input[]) => Value>;
+import type { Step } from './step.js';
 
 /** An operand that has passed its checks, so that using it cannot fail. Values come zero-extended. */
 export interface Place {
   readonly value: Value;
-  set(value: Value): void;
+  /** `change` is given if the value is the old one plus that. */
+  set(value: Value, change?: number): void;
 }
 
 /**
@@ -25,7 +24,6 @@ export interface Place {
  * rule is that an instruction makes all its checks first, because a failed one hands it whole to the interpreter.
  */
 export class Emitter {
-  readonly flow: ControlFlow;
   readonly flags: FlagWriter;
   readonly locator: Locator;
   readonly model: Model;
@@ -43,22 +41,15 @@ export class Emitter {
     readonly f: FunctionBuilder,
     readonly machine: Machine,
     readonly context: Context,
-    steps: readonly Step[],
+    readonly flow: Flow,
     private readonly helpers: Helpers,
   ) {
     this.model = machine.cpu.model;
     this.stackMask = context.mode & Mode.Stack32 ? -1 : 0xffff;
     this.registerSize = context.mode & Mode.Code32 ? 4 : 2;
     this.registers = Array.from({ length: 8 }, () => f.local());
-    this.flow = new ControlFlow(f, steps);
     this.flags = new FlagWriter(f, (context.mode & Mode.Code32) !== 0);
     this.locator = new Locator(f, this.flow, context.mode, machine.cpu.memory.watch.byteOffset);
-    this.loadState();
-  }
-
-  /** The offset of the next instruction. */
-  get next(): number {
-    return endOf(this.step);
   }
 
   begin(step: Step): void {
@@ -71,12 +62,12 @@ export class Emitter {
   }
 
   loadState(): void {
-    for (const [reg, local] of this.registers.entries()) local.set(load(this.registerSize, Area.State + 4 * reg));
+    this.loadRegisters();
     this.flags.carry.set(slot(Slot.Carry));
   }
 
   storeState(): void {
-    for (const [reg, local] of this.registers.entries()) this.f.store(this.registerSize, Area.State + 4 * reg, local);
+    this.storeRegisters();
     setSlot(this.f, Slot.Carry, this.flags.carry);
   }
 
@@ -153,10 +144,18 @@ export class Emitter {
   /** A register or memory operand that is to be written, and may be read. */
   place(operand: Operand): Place {
     if (operand.kind === Kind.Memory) return this.part(operand, 0, operand.size, true);
+    const { index, size, shift } = operand;
     return {
       value: this.read(operand),
-      set: (value) => this.setRegister(operand.index, operand.size, value, operand.shift),
+      set: (value, change) =>
+        change === undefined || size === 1
+          ? this.setRegister(index, size, value, shift)
+          : this.advance(index, size, change),
     };
+  }
+
+  farTarget({ index, value }: Operand): [selector: Value, offset: Value] {
+    return [i32(index), i32(value)];
   }
 
   read(operand: Operand): Value {
@@ -194,7 +193,15 @@ export class Emitter {
     this.advance(Reg.SP, sizeOfMask(this.stackMask), bytes);
   }
 
-  private assign(reg: number, size: number, value: Value, shift: number): void {
+  protected loadRegisters(): void {
+    for (const [reg, local] of this.registers.entries()) local.set(load(this.registerSize, Area.State + 4 * reg));
+  }
+
+  protected storeRegisters(): void {
+    for (const [reg, local] of this.registers.entries()) this.f.store(this.registerSize, Area.State + 4 * reg, local);
+  }
+
+  protected assign(reg: number, size: number, value: Value, shift: number): void {
     const local = this.registers[reg];
     const mask = sizeMask(size);
     if (size < this.registerSize) local.set(local.and(~(mask << shift)).or(value.and(mask).shl(shift)));

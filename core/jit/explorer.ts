@@ -4,11 +4,10 @@ import { Page } from '../cpu/paging.js';
 import type { Machine } from '../machine.js';
 import { canTranslate } from './emit/index.js';
 import { type Context, Mode } from './mode.js';
-import { endOf, fallsThrough, markLiveFlags, type Step, targetOf } from './step.js';
+import { endOf, fallsThrough, isPatchable, markLiveFlags, type Step, targetOf } from './step.js';
 
 /** The BIOS writes to video memory without telling anyone. */
 const VIDEO_MEMORY = { start: 0xa0000, end: 0xc0000 };
-const PATCHABLE = /^(mov(zx|sx)?|add|adc|sub|sbb|cmp|and|or|xor|test|inc|dec|push|lea|imulTruncated)$/;
 
 export interface Exploration {
   /** Offsets that jumps have gone to. The first is about to run. */
@@ -109,9 +108,7 @@ export class Explorer {
       isEntry: false,
       liveFlags: 0,
     };
-    const isStable = volatile.every(
-      (at) => PATCHABLE.test(insn.opcode.operation) && patched.some((operand) => holds(operand, at)),
-    );
+    const isStable = volatile.every((at) => isPatchable(insn) && patched.some((operand) => holds(operand, at)));
     step.isInterpreted =
       !isStable || !this.staysWithinLimit(step) || !canTranslate(insn, context, machine) || this.isSplit(step);
     this.steps.set(offset, step);

@@ -126,14 +126,14 @@ export class FlagWriter {
     setSlot(this.f, Slot.Aux, flips.or(flags.and(Flag.Adjust)).or(flags.and(Flag.Overflow).shl(5)));
   }
 
+  settle(): void {
+    if (this.mayPutOff) settleAux(this.f);
+  }
+
   private putOff(subtracts: boolean): void {
     setSlot(this.f, Slot.Result, this.result);
     setSlot(this.f, Slot.Addend, this.y);
     setSlot(this.f, Slot.Aux, subtracts ? PutOff.Difference : PutOff.Sum);
-  }
-
-  private settle(): void {
-    if (this.mayPutOff) settleAux(this.f);
   }
 
   private store(size: number, aux: Value): void {

@@ -33,8 +33,6 @@ export function flatField(entry: Value, field: FlatField): Value {
 export class FlatTlb {
   private readonly words: Int32Array;
   private readonly used: number[] = [];
-  /** Whether nothing in a physical page is watched. */
-  private readonly plainFrames = new Map<number, boolean>();
   /** How many of the real TLB's fills have been copied, and what the copies assume. */
   private copied = 0;
   private base = 0;
@@ -60,7 +58,6 @@ export class FlatTlb {
   private restart(): void {
     const { state, memory, mmu } = this.cpu;
     for (const at of this.used) this.words[at + FlatField.ReadBound] = this.words[at + FlatField.WriteBound] = 0;
-    if (this.watchChanges !== memory.watchChanges) this.plainFrames.clear();
     this.used.length = this.copied = 0;
     this.base = state[Slot.Base + Seg.SS];
     this.end = state[Slot.WriteEnd + Seg.SS];
@@ -80,13 +77,8 @@ export class FlatTlb {
     const user = this.level === 3;
     words[at + FlatField.Distance] = frame - offset;
     words[at + FlatField.ReadBound] = entry & accessKind(false, user) ? bound : 0;
-    words[at + FlatField.WriteBound] = entry & accessKind(true, user) && this.isPlain(frame) ? bound : 0;
+    words[at + FlatField.WriteBound] =
+      entry & accessKind(true, user) && this.cpu.memory.isUnwatched(frame, Page.Size) ? bound : 0;
     this.used.push(at);
-  }
-
-  private isPlain(frame: number): boolean {
-    const isPlain = this.plainFrames.get(frame) ?? this.cpu.memory.isUnwatched(frame, Page.Size);
-    this.plainFrames.set(frame, isPlain);
-    return isPlain;
   }
 }

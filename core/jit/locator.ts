@@ -3,8 +3,8 @@ import { accessKind } from '../cpu/paging.js';
 import { type Reg, Seg, Slot } from '../layout.js';
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
 import { i32, load, type Value } from '../wasm/value.js';
-import type { ControlFlow } from './control-flow.js';
 import { FLAT_ACCESS, FlatField, flatEntry, flatField } from './flat-tlb.js';
+import type { Flow } from './flow.js';
 import { Mode, wholeBitOf } from './mode.js';
 import { slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 import type { Step } from './step.js';
@@ -14,7 +14,8 @@ const MAX_SPAN = 128;
 const WATCH_STRIDE = 8;
 
 export interface Access {
-  readonly seg: Seg;
+  /** Only a careful run may have a segment that is not known yet. */
+  readonly seg: Seg | Value;
   readonly offset: Value;
   /** The bits of an offset. */
   readonly mask: number;
@@ -81,7 +82,7 @@ export class Locator {
 
   constructor(
     private readonly f: FunctionBuilder,
-    private readonly flow: ControlFlow,
+    private readonly flow: Flow,
     private readonly mode: number,
     private readonly watchMap: number,
   ) {
@@ -164,15 +165,15 @@ export class Locator {
     const { length } = range;
     const writes = written.length > 0;
     const start = this.startOf(span);
-    const isWhole = first.mask !== -1 && (mode & wholeBitOf(first.seg)) !== 0;
+    const isWhole = first.mask !== -1 && typeof first.seg === 'number' && (mode & wholeBitOf(first.seg)) !== 0;
     const ends = isWhole ? [] : [...(span.reads ? [Slot.ReadEnd] : []), ...(writes ? [Slot.WriteEnd] : [])];
-    for (const end of ends.map((each) => slot(each + first.seg))) {
+    for (const end of ends.map((each) => slot(each, first.seg))) {
       if (first.mask === -1) f.branch(exit, start.widen().add(length).above(end.widen()));
       else f.branch(exit, length === 1 ? start.aboveOrEqual(end) : start.add(length).above(end));
     }
     if (first.mask !== -1 && (isWhole || span.count > 1) && (start.known ?? 0xffff) + length > 0x10000)
       f.branch(exit, start.above(0x10000 - length));
-    address.set(slot(Slot.Base + first.seg).add(start));
+    address.set(slot(Slot.Base, first.seg).add(start));
     if (mode & Mode.Paged) {
       const entry = this.entry.set(tlbEntry(address));
       for (const miss of tlbMisses(entry, address, length, accessKind(writes, (mode & Mode.Level) === 3)))

@@ -17,8 +17,10 @@ export const enum Mode {
   WholeDs = 0x200,
   /** 32-bit code with paging, whose DS and SS are the same writable memory and begin at a page. See flat-tlb.ts. */
   Flat = 0x400,
+  /** For the quick loop: the code does for all values of the four bits above. */
+  General = 0x800,
   /** So that no mode matches an empty entry. */
-  Always = 0x800,
+  Always = 0x1000,
 }
 
 /** The bit of the mode that says whether a segment is whole, if it has one. */

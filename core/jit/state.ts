@@ -4,9 +4,11 @@ import { Area } from '../layout.js';
 import type { FunctionBuilder } from '../wasm/function.js';
 import { type Input, load, type Value } from '../wasm/value.js';
 
-/** `seg` is for a slot that begins an array, when the segment is only known at run time. */
-export function slot(index: number, seg?: Value): Value {
-  return load(4, Area.State + 4 * index, seg?.shl(2));
+/** `seg` is for a slot that begins an array, when the segment may only be known at run time. */
+export function slot(index: number, seg: Value | number = 0): Value {
+  return typeof seg === 'number'
+    ? load(4, Area.State + 4 * (index + seg))
+    : load(4, Area.State + 4 * index, seg.shl(2));
 }
 
 export function setSlot(f: FunctionBuilder, index: number, value: Input, seg?: Value): void {

@@ -58,6 +58,13 @@ const SELF_CONTAINED = new Set<Operation>([
   ...(['mov', 'movzx', 'movsx', 'movFromSegment', 'xchg', 'lea', 'nop', 'clc', 'stc', 'cmc', 'cld', 'std'] as const),
 ]);
 
+const PATCHABLE = /^(mov(zx|sx)?|add|adc|sub|sbb|cmp|and|or|xor|test|inc|dec|push|lea|imulTruncated)$/;
+
+/** Whether its code is the same whatever its immediate or displacement, which can then be read when it runs. */
+export function isPatchable({ opcode }: Instruction): boolean {
+  return PATCHABLE.test(opcode.operation);
+}
+
 export function endOf({ offset, insn }: Step): number {
   return offset + insn.length;
 }

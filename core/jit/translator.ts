@@ -1,15 +1,16 @@
 import type { Cpu } from '../cpu/cpu.js';
-import { type Accelerator, Handoff, HOT } from '../cpu/interpreter.js';
-import { VISITS_MASK } from '../cpu/quick-loop.js';
+import { type Accelerator, Handoff, HOT, VISITS_MASK } from '../cpu/interpreter.js';
 import { Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
+import type { WasmFunction } from '../wasm/module.js';
 import { CodeCache } from './code-cache.js';
 import { compile } from './compiler.js';
+import { buildDispatcher, Exit } from './dispatcher.js';
 import { Explorer } from './explorer.js';
 import { FlatTlb } from './flat-tlb.js';
+import { HelperLibrary } from './helpers.js';
 import { Mode, modeOf } from './mode.js';
 import { Region } from './region.js';
-import { buildRuntime, Exit, type Runtime } from './runtime.js';
 
 /** A region is made of the code that has run in a window of this many bytes, and some that it leads to. */
 const WINDOW_SIZE = 1024;
@@ -22,7 +23,7 @@ const LEAST_HEAT = 5000;
 const HEAT_PER_SEED = 2000;
 const PROVEN_AFTER = 1_500_000;
 const PROVEN_DISCOUNT = 10;
-/** What a jump counts for in code that the interpreter's quick loop does not take. */
+/** What a jump counts for on the models with a prefetch queue, which have no quick loop. */
 const SLOW_JUMP_COST = 16;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
 const MAX_DOUBLINGS = 8;
@@ -65,13 +66,14 @@ export class Translator implements Accelerator {
   private readonly visits: Uint8Array;
   private readonly cache: CodeCache;
   private readonly flatTlb: FlatTlb;
+  private readonly library: HelperLibrary;
   private readonly isEager: boolean;
   private readonly windows = new Map<string, Window>();
   private instructions = 0;
   private totalJumps = 0;
   /** The count of the TLB's changes at the last wrong guess. */
   private tlbChanges = 0;
-  private built: { runtime: Runtime; table: WebAssembly.Table } | undefined;
+  private built: { dispatch: WasmFunction; table: WebAssembly.Table } | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -81,6 +83,7 @@ export class Translator implements Accelerator {
     this.visits = machine.interpreter.visits;
     this.cache = new CodeCache(machine);
     this.flatTlb = new FlatTlb(machine.cpu);
+    this.library = new HelperLibrary(machine);
     this.isEager = eager;
     if (eager) this.visits.fill(HOT);
   }
@@ -96,7 +99,7 @@ export class Translator implements Accelerator {
     state[Slot.Mode] = mode;
     for (;;) {
       if (mode & Mode.Flat) this.flatTlb.update();
-      const handoff = this.backend.runtime.run();
+      const handoff = this.backend.dispatch();
       if (handoff === Exit.Interrupted) return Handoff.AtCheckpoint;
       if (handoff === Exit.WrongGuess) return this.noteWrongGuess();
       if (handoff !== Exit.Unexplored) return handoff;
@@ -119,7 +122,7 @@ export class Translator implements Accelerator {
   private get backend(): NonNullable<Translator['built']> {
     if (this.built === undefined) {
       const table = new WebAssembly.Table({ element: 'anyfunc', initial: MAX_REGIONS, maximum: MAX_REGIONS });
-      this.built = { table, runtime: buildRuntime(this.machine, table) };
+      this.built = { table, dispatch: buildDispatcher(this.cpu.memory.wasm, table) };
     }
     return this.built;
   }
@@ -163,7 +166,7 @@ export class Translator implements Accelerator {
     const counts = !this.isEager && !this.cache.isTaken(window.base, offset);
     if (counts) this.visits[(window.base + offset) & VISITS_MASK] = HOT - VISITS_PER_LOOK;
     if (active?.interpreted.has(offset)) return;
-    const jumps = counts ? VISITS_PER_LOOK * (window.mode & (Mode.Code32 | Mode.Paged) ? SLOW_JUMP_COST : 1) : 1;
+    const jumps = counts ? VISITS_PER_LOOK * (this.cpu.model.prefetchBytes > 0 ? SLOW_JUMP_COST : 1) : 1;
     this.totalJumps += jumps;
     window.heat += this.totalJumps > PROVEN_AFTER ? PROVEN_DISCOUNT * jumps : jumps;
     if (window.heat < Math.max(window.due, this.isEager ? 0 : LEAST_HEAT)) return;
@@ -202,7 +205,7 @@ export class Translator implements Accelerator {
 
     const region = new Region(machine, context, this.regionCount++, steps);
     this.instructions += steps.length;
-    backend.table.set(region.number, compile(machine, backend.runtime, context, steps));
+    backend.table.set(region.number, compile(machine, this.library, context, steps));
     const superseded = window.versions.filter((version) => cache.active.has(version) || version.isIntact);
     window.versions = [...window.versions.filter((version) => !superseded.includes(version)), region];
     for (const old of [...superseded, ...window.versions.splice(0, window.versions.length - MAX_VERSIONS)]) {

@@ -1,4 +1,4 @@
-import { type Input, i32, i64, memoryOp, Op, STORES, Type, Value, writeUnsigned, ZERO } from './value.js';
+import { type Input, i32, i64, Op, STORES, Type, Value, writeMemoryOp, writeUnsigned, ZERO } from './value.js';
 
 const NO_RESULT = 0x40;
 
@@ -10,13 +10,8 @@ export class Callee {
   ) {}
 
   call(...inputs: Input[]): Value {
-    const code: number[] = [Op.Call];
-    writeUnsigned(code, this.index);
-    return new Value(
-      Type.I32,
-      code,
-      inputs.map((input, i) => (this.parameters[i] === Type.I32 ? i32(input) : i64(input))),
-    );
+    const values = inputs.map((input, i) => (this.parameters[i] === Type.I32 ? i32(input) : i64(input)));
+    return new Value(Type.I32, Op.Call, values, this.index);
   }
 }
 
@@ -26,7 +21,7 @@ export class Local extends Value {
     readonly index: number,
     type: Type,
   ) {
-    super(type, withIndex(Op.LocalGet, index));
+    super(type, Op.LocalGet, undefined, index);
   }
 
   set(value: Input): this {
@@ -35,12 +30,6 @@ export class Local extends Value {
     writeUnsigned(this.owner.code, this.index);
     return this;
   }
-}
-
-function withIndex(op: Op, index: number): number[] {
-  const code: number[] = [op];
-  writeUnsigned(code, index);
-  return code;
 }
 
 /** Writes a function's statements. */
@@ -107,7 +96,7 @@ export class FunctionBuilder {
   store(size: number, offset: number, value: Input, address: Value = ZERO): void {
     address.writeTo(this.code);
     (size === 8 ? i64(value) : i32(value)).writeTo(this.code);
-    this.code.push(...memoryOp(STORES[size], offset));
+    writeMemoryOp(this.code, STORES[size], offset);
   }
 
   if(condition: Value, then: () => void, otherwise?: () => void): void {
@@ -152,6 +141,14 @@ export class FunctionBuilder {
     condition?.writeTo(this.code);
     this.code.push(condition ? Op.BrIf : Op.Br);
     writeUnsigned(this.code, this.depth - label.depth);
+  }
+
+  /** An index beyond the labels takes the last. */
+  branchByIndex(labels: readonly Label[], index: Value): void {
+    index.writeTo(this.code);
+    this.code.push(Op.BrTable);
+    writeUnsigned(this.code, labels.length - 1);
+    for (const label of labels) writeUnsigned(this.code, this.depth - label.depth);
   }
 
   return(value: Input): void {

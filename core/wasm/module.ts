@@ -19,6 +19,8 @@ const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const NO_MINIMUM = [0, 0];
+/** From 0 to 65,536 pages. */
+const SHARED_OF_ANY_SIZE = [3, 0, 0x80, 0x80, 0x04];
 
 export type WasmFunction = (...parameters: number[]) => number;
 
@@ -51,7 +53,8 @@ export class ModuleBuilder {
   private functionCount = 0;
 
   constructor(memory: WebAssembly.Memory) {
-    this.addImport('memory', memory, [Kind.Memory, ...NO_MINIMUM]);
+    const limits = memory.buffer instanceof ArrayBuffer ? NO_MINIMUM : SHARED_OF_ANY_SIZE;
+    this.addImport('memory', memory, [Kind.Memory, ...limits]);
   }
 
   importFunction(label: string, parameters: readonly Type[], implementation: WasmFunction): Callee {
@@ -63,7 +66,7 @@ export class ModuleBuilder {
   importTable(table: WebAssembly.Table): (index: Value, argument: Value) => Value {
     const type = this.typeOf([Type.I32]);
     this.addImport('table', table, [Kind.Table, FUNCTION_REFERENCE, ...NO_MINIMUM]);
-    return (index, argument) => new Value(Type.I32, [Op.CallIndirect, type, 0], [argument, index]);
+    return (index, argument) => new Value(Type.I32, Op.CallIndirect, [argument, index], type);
   }
 
   /** Every function is exported under its label. */

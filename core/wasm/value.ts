@@ -17,12 +17,15 @@ export const enum Op {
   End = 0x0b,
   Br = 0x0c,
   BrIf = 0x0d,
+  BrTable = 0x0e,
   Return = 0x0f,
   Call = 0x10,
   CallIndirect = 0x11,
   Select = 0x1b,
   LocalGet = 0x20,
   LocalSet = 0x21,
+  FirstLoad = 0x28,
+  LastLoad = 0x35,
   I32Const = 0x41,
   I64Const = 0x42,
 }
@@ -33,45 +36,48 @@ export function writeUnsigned(out: number[], value: number): void {
   out.push(rest);
 }
 
-function signedBytes(value: number | bigint): number[] {
-  const out: number[] = [];
-  if (typeof value === 'bigint') {
-    let rest = BigInt.asIntN(64, value);
-    for (; rest < -64n || rest > 63n; rest >>= 7n) out.push(Number(rest & 0x7fn) | 0x80);
-    return [...out, Number(rest & 0x7fn)];
-  }
-  let rest = value | 0;
+function writeSigned(out: number[], value: number): void {
+  let rest = value;
   for (; rest < -64 || rest > 63; rest >>= 7) out.push((rest & 0x7f) | 0x80);
   out.push(rest & 0x7f);
-  return out;
 }
 
 /** A memory instruction, with no promise of alignment. */
-export function memoryOp(op: number, offset: number): number[] {
-  const out = [op, 0];
+export function writeMemoryOp(out: number[], op: number, offset: number): void {
+  out.push(op, 0);
   writeUnsigned(out, offset);
-  return out;
 }
 
 /** The distance from a 32-bit opcode to its 64-bit twin. */
 const WIDER_COMPARISON = 0x0b;
 const WIDER_ARITHMETIC = 0x12;
 
+const NO_INPUTS: readonly Value[] = [];
+
 /** An expression. It is evaluated wherever it is used, so one that is needed twice belongs in a local. */
 export class Value {
   constructor(
     readonly type: Type,
-    private readonly code: number | readonly number[],
-    private readonly inputs?: readonly Value[],
-    /** Its value, if it is a 32-bit constant. */
-    readonly known?: number,
+    private readonly op: number,
+    private readonly inputs: readonly Value[] = NO_INPUTS,
+    /** A constant's value, a load's offset, or the number of a local or function. */
+    private readonly immediate = 0,
   ) {}
 
+  /** Its value, if it is a 32-bit constant. */
+  get known(): number | undefined {
+    return this.op === Op.I32Const ? this.immediate : undefined;
+  }
+
   writeTo(out: number[]): void {
-    const { inputs, code } = this;
-    if (inputs !== undefined) for (let i = 0; i < inputs.length; i++) inputs[i].writeTo(out);
-    if (typeof code === 'number') out.push(code);
-    else for (let i = 0; i < code.length; i++) out.push(code[i]);
+    const { inputs, op, immediate } = this;
+    for (let i = 0; i < inputs.length; i++) inputs[i].writeTo(out);
+    if (op >= Op.FirstLoad && op <= Op.LastLoad) writeMemoryOp(out, op, immediate);
+    else out.push(op);
+    if (op === Op.I32Const || op === Op.I64Const) writeSigned(out, immediate);
+    else if (op === Op.LocalGet || op === Op.Call || op === Op.CallIndirect) writeUnsigned(out, immediate);
+    // The number of the table.
+    if (op === Op.CallIndirect) out.push(0);
   }
 
   add(other: Input): Value {
@@ -199,14 +205,16 @@ export class Value {
 }
 
 export function i32(value: Input): Value {
-  if (value instanceof Value) return value;
-  const code = signedBytes(Number(value));
-  code.unshift(Op.I32Const);
-  return new Value(Type.I32, code, undefined, Number(value) | 0);
+  return value instanceof Value ? value : new Value(Type.I32, Op.I32Const, NO_INPUTS, Number(value) | 0);
 }
 
+/** A large constant is put together from halves, and V8 folds them again. */
 export function i64(value: Input): Value {
-  return value instanceof Value ? value : new Value(Type.I64, [Op.I64Const, ...signedBytes(BigInt(value))]);
+  if (value instanceof Value) return value;
+  const whole = BigInt.asIntN(64, BigInt(value));
+  const [high, low] = [Number(whole >> 32n), Number(BigInt.asIntN(32, whole))];
+  const constant = (half: number): Value => new Value(Type.I64, Op.I64Const, NO_INPUTS, half);
+  return high === low >> 31 ? constant(low) : constant(high).shl(32).or(i32(low).widen());
 }
 
 /** By size in bytes. */
@@ -216,5 +224,5 @@ export const ZERO = i32(0);
 
 /** Reads from `offset + address`, zero-extended. Eight bytes make a 64-bit value. */
 export function load(size: number, offset: number, address: Value = ZERO): Value {
-  return new Value(size === 8 ? Type.I64 : Type.I32, memoryOp(LOADS[size], offset), [address]);
+  return new Value(size === 8 ? Type.I64 : Type.I32, LOADS[size], [address], offset);
 }

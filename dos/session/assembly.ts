@@ -22,7 +22,7 @@ function timeSource({ clock, speed, cpu }: Settings): TimeSource {
 /** Builds the layers, from the board up to a DOS that has no drives yet. */
 export function assemble(settings: Settings, codepage: Codepage, host: DosHost): Dos {
   const { cpu, fpu, extended, video, memory, xms, ems, umb } = settings;
-  const pc = new Pc({ cpu, fpu, extended, video, time: timeSource(settings) });
+  const pc = new Pc({ cpu, fpu, extended, video, sharedMemory: true, time: timeSource(settings) });
   const bios = new Bios(pc, { memory });
   return new Dos(
     bios,

@@ -23,8 +23,8 @@ const FOREVER = Number.POSITIVE_INFINITY;
 const INPUT_PATIENCE = 2 * SECOND;
 const RECHECK = 100_000;
 const MAX_TIMER = 1000 * SECOND;
-/** In clocks. */
-const WORTH_TRANSLATING = 200_000;
+/** How long the machine has to have run before it is worth writing WebAssembly for. */
+const WORTH_COMPILING = TURN;
 
 interface Waiter {
   readonly test: () => boolean;
@@ -47,6 +47,7 @@ export class Session {
   private failure: unknown;
   private ended = false;
   private pauses = 0;
+  private timeRun = 0;
   private inputDeadline: number | undefined;
   private wakeUp: (() => void) | undefined;
 
@@ -107,10 +108,12 @@ export class Session {
     try {
       if (this.settings.trace) await this.startTrace(this.settings.trace);
       while (!this.isFinishing) {
-        const wait = this.takeTurn();
+        const began = hostNow();
+        const wait = this.takeTurn(began + TURN);
+        this.timeRun += hostNow() - began;
         this.flush();
         for (const listener of this.afterTurn) listener();
-        if (!this.isFinishing) await Promise.all([this.rest(wait), this.loadTranslator()]);
+        if (!this.isFinishing) await Promise.all([this.rest(wait), this.loadEngines()]);
       }
       while (this.streams.awaitsSinks && this.failure === undefined && this.dos.output.backlog.size > 0)
         await this.rest(FOREVER);
@@ -168,12 +171,13 @@ export class Session {
     (await import('../trace/tracer.js')).trace(this.dos, topics, sink);
   }
 
-  /** A run that is over in a moment never loads it. When it comes in makes no difference to the guest. */
-  private async loadTranslator(): Promise<void> {
-    const { machine, clock } = this.pc;
-    if (!this.settings.jit || machine.interpreter.accelerator || clock.cycles < WORTH_TRANSLATING) return;
-    const { Translator } = await import('../../core/jit/translator.js');
-    machine.interpreter.accelerator = new Translator(machine);
+  /** When they come in makes no difference to the guest. */
+  private async loadEngines(): Promise<void> {
+    const { machine } = this.pc;
+    if (machine.interpreter.innerLoop || this.timeRun < WORTH_COMPILING) return;
+    const { QuickLoop, Translator } = await import('../../core/jit/index.js');
+    machine.interpreter.innerLoop = new QuickLoop(machine);
+    if (this.settings.jit) machine.interpreter.accelerator = new Translator(machine);
   }
 
   private openFiles(): Sink[] {
@@ -202,8 +206,7 @@ export class Session {
   }
 
   /** Returns how long the host may sleep. */
-  private takeTurn(): number {
-    const end = hostNow() + TURN;
+  private takeTurn(end: number): number {
     if (this.onDemand && this.waiters.size === 0) return FOREVER;
     while (this.pauses === 0 && this.dos.output.backlog.size === 0) {
       const wait = this.runSlice();

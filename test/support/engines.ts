@@ -1,5 +1,5 @@
 import { GENERAL_PROTECTION } from '../../core/cpu/faults.ts';
-import { Translator } from '../../core/jit/translator.ts';
+import { QuickLoop, Translator } from '../../core/jit/index.ts';
 import { MAX_INT32, Slot } from '../../core/layout.ts';
 import { Machine } from '../../core/machine.ts';
 import { assemble } from './asm.ts';
@@ -9,6 +9,7 @@ export const ENGINES = ['reference', 'interpreter', 'translator'];
 /** A bare machine that runs only the executors, the interpreter with its quick loop, or all code translated. */
 export function machineFor(engine, options) {
   const machine = new Machine(options);
+  if (engine === 'interpreter') machine.interpreter.innerLoop = new QuickLoop(machine, { first: 10, again: 30 });
   if (engine === 'translator') machine.interpreter.accelerator = new Translator(machine, { eager: true });
   if (engine === 'reference') {
     // Journalling keeps every instruction off the fast paths.

@@ -9,9 +9,8 @@ function sum(subtracts: boolean, carrying: 'with' | 'without' | 'kept'): Emit {
     const target = e.place(a);
     const addend = carrying === 'kept' ? i32(1) : e.read(b);
     const result = e.flags.sum(subtracts, target.value, addend, size, carrying);
-    const change = a.kind === Kind.Register && size > 1 && carrying !== 'with' ? addend.known : undefined;
-    if (change === undefined) target.set(result);
-    else e.advance(a.index, size, subtracts ? -change : change);
+    const change = carrying === 'with' ? undefined : addend.known;
+    target.set(result, change && (subtracts ? -change : change));
   };
 }
 

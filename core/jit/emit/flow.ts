@@ -3,17 +3,16 @@ import { Condition as Cc, Flag } from '../../cpu/flags.js';
 import { type Instruction, Kind } from '../../cpu/instruction.js';
 import { Area, Reg, Seg, Slot } from '../../layout.js';
 import { i32, load, type Value } from '../../wasm/value.js';
+import { Exit } from '../dispatcher.js';
 import { type Emitter, sizeOfMask } from '../emitter.js';
 import { isUnlimited, Mode } from '../mode.js';
-import { Exit } from '../runtime.js';
 import { setSlot, slot } from '../state.js';
-import { targetOf } from '../step.js';
 import { flagsWord, loadFlags } from './flag-control.js';
 import { loadParagraph } from './moves.js';
 import { type Condition, type Emit, isRealMode, type Translations } from './translation.js';
 
 function branchIf(e: Emitter, condition: Value): void {
-  e.f.if(condition, () => e.flow.jump(targetOf(e.step) ?? 0, e.step.insn.extraClocks));
+  e.f.if(condition, () => e.flow.jump(e.step.insn.extraClocks));
 }
 
 function loopWhile(condition?: number): Emit {
@@ -32,9 +31,9 @@ function checkTarget(e: Emitter, target: Value, size: number): Value {
 
 function goNear(e: Emitter, { a, wordSize }: Instruction, calls: boolean): void {
   const computed = a.kind === Kind.Relative ? undefined : checkTarget(e, e.hold(e.read(a)), wordSize);
-  if (calls) e.preparePush(wordSize, 1)(i32(e.next));
+  if (calls) e.preparePush(wordSize, 1)(e.flow.next);
   if (computed) e.flow.jumpTo(computed);
-  else e.flow.jump(targetOf(e.step) ?? 0);
+  else e.flow.jump();
 }
 
 /** In real mode, far transfers are translated only where they cannot fault or change the code size. */
@@ -54,18 +53,19 @@ function enterFar(e: Emitter, selector: Value, offset: Value, finish: () => void
 }
 
 function goFar(e: Emitter, { a, wordSize }: Instruction, calls: boolean): void {
-  const direct = a.kind === Kind.FarTarget;
-  const offset = direct ? i32(a.value) : e.hold(e.part(a, 0, wordSize).value);
-  const selector = direct ? i32(a.index) : e.hold(e.part(a, wordSize, 2).value);
+  const [selector, offset] =
+    a.kind === Kind.FarTarget
+      ? e.farTarget(a)
+      : [e.hold(e.part(a, wordSize, 2).value), e.hold(e.part(a, 0, wordSize).value)];
   const push = calls ? e.preparePush(wordSize, 2) : undefined;
   const from = e.hold(slot(Slot.Selector + Seg.CS));
-  enterFar(e, selector, offset, () => push?.(from, i32(e.next)));
+  enterFar(e, selector, offset, () => push?.(from, e.flow.next));
 }
 
 function interrupt(e: Emitter, { a }: Instruction): void {
   e.flow.bailIf(slot(Slot.IdtBase).or(slot(Slot.IdtLimit).less(4 * a.value + 3)));
   const handler = e.hold(load(4, Area.Ram + 4 * a.value));
-  e.preparePush(2, 3)(flagsWord(e), slot(Slot.Selector + Seg.CS), i32(e.next));
+  e.preparePush(2, 3)(flagsWord(e), slot(Slot.Selector + Seg.CS), e.flow.next);
   enterFar(e, handler.shr(16), handler.and(0xffff), () =>
     setSlot(e.f, Slot.Control, slot(Slot.Control).and(~Flag.Interrupt)),
   );
@@ -77,7 +77,7 @@ function service(e: Emitter): void {
   e.flow.storeEnd();
   const { shortcut } = e.machine;
   const isDeclined = shortcut?.address === e.step.address ? e.f.inline(shortcut.body, []) : i32(1);
-  e.f.if(isDeclined, () => e.f.returnIf(e.call('serve', e.step.offset), Exit.Interrupted));
+  e.f.if(isDeclined, () => e.f.returnIf(e.call('serve', e.flow.offset), Exit.Interrupted));
   e.loadState();
   e.flow.resume(slot(Slot.Base + Seg.CS).eq(e.context.base));
 }

@@ -27,7 +27,7 @@ function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
     const held = e.hold(selector);
     const first = e.machine.cpu.state[Slot.PolledBelow];
     const isWhole = held.sub(first).belowOrEqual(LAST_WHOLE_SEGMENT - first);
-    if (wholeBitOf(seg) && isRealMode(e.context))
+    if (wholeBitOf(seg) && isRealMode(e.context) && !(e.context.mode & Mode.General))
       e.flow.bailIf(e.context.mode & wholeBitOf(seg) ? isWhole.isZero() : isWhole);
     loadParagraph(e, seg, held);
   }

@@ -1,44 +1,17 @@
-/** What all regions share: the loop that goes from one to the next, protected-mode segment loads, and service calls. */
-import { Checkpoint } from '../cpu/cpu.js';
+/** Protected-mode segment loads, in WebAssembly. */
+import type { Cpu } from '../cpu/cpu.js';
 import { Attribute, LOCAL_SELECTOR } from '../cpu/descriptors.js';
-import { callService } from '../cpu/execute/system.js';
-import { Handoff } from '../cpu/interpreter.js';
 import { Generation } from '../cpu/models.js';
 import { Access } from '../cpu/paging.js';
-import { VISITS_MASK } from '../cpu/quick-loop.js';
-import { Area, MAX_INT32, Reg, Seg, Slot } from '../layout.js';
-import type { Machine } from '../machine.js';
+import { Area, MAX_INT32, Seg, Slot } from '../layout.js';
 import type { FunctionBuilder, Local } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
-import { i32, load, Op, Type, type Value } from '../wasm/value.js';
-import { settleAux } from './flag-writer.js';
-import { Mode, modeOf } from './mode.js';
+import { i32, load, Type, type Value } from '../wasm/value.js';
+import { Mode } from './mode.js';
 import { lesser, setSlot, slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 
-/** The words of an entry point, in a table that is indexed like the counts of visits. */
-export const enum EntryField {
-  Offset,
-  Base,
-  Mode,
-  Region,
-  Count,
-}
-
-/** A region returns a Handoff, or one of these. */
-export const enum Exit {
-  /** A straight run has come to an instruction that is not in the region. */
-  Unexplored = 3,
-  /** As Handoff.BeforeInstruction, but the check that failed was a guess; see locator.ts. */
-  WrongGuess,
-  /** As Handoff.AtCheckpoint, but the interpreter has to look up before any more is run. */
-  Interrupted,
-}
-
-/**
- * `loadData(seg, selector)` and `loadCode(selector, offset)` return 1, with nothing changed, unless the load is plain.
- * `serve(offset)` runs the service whose instruction is there, and returns 1 if translated code may not go on.
- */
-export type Runtime = Record<'run' | 'loadData' | 'loadCode' | 'serve', WasmFunction>;
+/** `loadData(seg, selector)` and `loadCode(selector, offset)` return 1, with nothing changed, unless the load is plain. */
+export type SegmentLoads = Record<'loadData' | 'loadCode', WasmFunction>;
 
 const PLAIN = Attribute.Present | Attribute.Segment | Attribute.Accessed;
 
@@ -46,34 +19,6 @@ interface Descriptor {
   readonly base: Value;
   readonly limit: Local;
   readonly attributes: Local;
-}
-
-function defineRun(module: ModuleBuilder, table: WebAssembly.Table): void {
-  const callRegion = module.importTable(table);
-  module.define('run', [], (f) => {
-    const handoff = f.local();
-    const done = f.open(Op.Block);
-    f.loop((next) => {
-      const [offset, base] = [f.let(slot(Slot.Eip)), f.let(slot(Slot.Base + Seg.CS))];
-      const entry = f.let(
-        base
-          .add(offset)
-          .and(VISITS_MASK)
-          .mul(4 * EntryField.Count),
-      );
-      const field = (index: EntryField): Value => load(4, Area.Entries + 4 * index, entry);
-      const differences = field(EntryField.Offset).xor(offset).or(field(EntryField.Base).xor(base));
-      f.branch(done, differences.or(field(EntryField.Mode).xor(slot(Slot.Mode))));
-      handoff.set(callRegion(field(EntryField.Region), offset));
-      f.branch(
-        next,
-        handoff.eq(Handoff.AtCheckpoint).and(slot(Slot.Budget).greater(0)).or(handoff.eq(Exit.Unexplored)),
-      );
-    });
-    f.close();
-    settleAux(f);
-    f.return(handoff);
-  });
 }
 
 /** Gives up unless it is a present, accessed segment that grows upwards and does not conform. */
@@ -146,21 +91,10 @@ function loadCode(f: FunctionBuilder, selector: Value, offset: Value, is386: boo
   setSegment(f, i32(Seg.CS), selector, descriptor);
 }
 
-function serve({ cpu, interpreter }: Machine, offset: number): number {
-  cpu.startEip = offset;
-  cpu.startEsp = cpu.state[Reg.SP];
-  cpu.checkpoint = Checkpoint.None;
-  callService(cpu);
-  const isWatched = cpu.memory.journal !== undefined || interpreter.monitors.length > 0;
-  return cpu.attention || isWatched || modeOf(cpu) !== cpu.state[Slot.Mode] ? 1 : 0;
-}
-
-export function buildRuntime(machine: Machine, table: WebAssembly.Table): Runtime {
-  const { cpu } = machine;
+export function buildSegmentLoads(cpu: Cpu): SegmentLoads {
   const is386 = cpu.isAtLeast(Generation.I386);
   const module = new ModuleBuilder(cpu.memory.wasm);
-  defineRun(module, table);
   module.define('loadData', [Type.I32, Type.I32], (f, seg, selector) => loadData(f, seg, selector, is386));
   module.define('loadCode', [Type.I32, Type.I32], (f, selector, offset) => loadCode(f, selector, offset, is386));
-  return { ...module.instantiate(), serve: (offset) => serve(machine, offset) } as Runtime;
+  return module.instantiate() as SegmentLoads;
 }
