@@ -14,7 +14,7 @@ import { Region } from './region.js';
 
 /** A region is made of the code that has run in a window of this many bytes, and some that it leads to. */
 const WINDOW_SIZE = 1024;
-const REACH = 150;
+const REACH = 400;
 /**
  * A window is translated once it has had this many interpreted jumps, plus so many for each place that they go to,
  * which is about what translating it costs. A program that has proved to be long-running is trusted much sooner.
@@ -22,7 +22,7 @@ const REACH = 150;
 const LEAST_HEAT = 5000;
 const HEAT_PER_SEED = 2000;
 const PROVEN_AFTER = 1_500_000;
-const PROVEN_DISCOUNT = 10;
+const PROVEN_DISCOUNT = 3;
 /** What a jump counts for on the models with a prefetch queue, which have no quick loop. */
 const SLOW_JUMP_COST = 16;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
