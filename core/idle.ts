@@ -26,7 +26,9 @@ const MAX_REST = 2048;
  * That is done at intervals, in clocks, that double until one is found.
  */
 const SPIN_STEPS = [100, 200, 400];
-const SPIN_INTERVAL = { least: 3000, first: 16_000_000, most: 256_000_000 };
+const SPIN_INTERVAL = { least: 3000, most: 256_000_000 };
+/** In microseconds at the processor's own speed. A short job should be over by then, as stepping is slow. */
+const FIRST_SPIN_CHECK = 200_000;
 
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };
@@ -58,13 +60,15 @@ export class IdleDetector {
   private rest = 1;
   private timeSlice = TIME_SLICE.least;
   private lastRelease = { cycles: 0, work: 0 };
-  private spinInterval = SPIN_INTERVAL.first;
-  private spinDue = SPIN_INTERVAL.first;
+  private spinInterval: number;
+  private spinDue: number;
 
   constructor(
     private readonly cpu: Cpu,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.spinInterval = this.spinDue = Math.ceil(FIRST_SPIN_CHECK * clock.source.megahertz);
+  }
 
   /** Records a question without considering sleep. */
   note(kind: Poll): void {

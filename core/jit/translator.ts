@@ -22,7 +22,7 @@ const REACH = 400;
 const LEAST_HEAT = 5000;
 const HEAT_PER_SEED = 2000;
 const PROVEN_AFTER = 1_500_000;
-const PROVEN_DISCOUNT = 3;
+const PROVEN_DISCOUNT = 5;
 /** What a jump counts for on the models with a prefetch queue, which have no quick loop. */
 const SLOW_JUMP_COST = 16;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */

@@ -52,6 +52,10 @@ export function writeMemoryOp(out: number[], op: number, offset: number): void {
 const WIDER_COMPARISON = 0x0b;
 const WIDER_ARITHMETIC = 0x12;
 
+function isValue(input: Input): input is Value {
+  return typeof input === 'object';
+}
+
 const NO_INPUTS: readonly Value[] = [];
 
 /** An expression. It is evaluated wherever it is used, so one that is needed twice belongs in a local. */
@@ -174,7 +178,7 @@ export class Value {
 
   /** With this as the condition. Both choices are evaluated. */
   choose(ifTrue: Input, ifFalse: Input): Value {
-    const model = ifTrue instanceof Value ? ifTrue : ifFalse instanceof Value ? ifFalse : this;
+    const model = isValue(ifTrue) ? ifTrue : isValue(ifFalse) ? ifFalse : this;
     return new Value(model.type, Op.Select, [model.like(ifTrue), model.like(ifFalse), this]);
   }
 
@@ -196,7 +200,7 @@ export class Value {
 
   private shift(op: number, count: Input): Value {
     if (count === 0) return this;
-    return this.binary(op, count instanceof Value && count.type !== this.type ? count.widen() : count);
+    return this.binary(op, isValue(count) && count.type !== this.type ? count.widen() : count);
   }
 
   private compare(op: number, other: Input): Value {
@@ -205,12 +209,12 @@ export class Value {
 }
 
 export function i32(value: Input): Value {
-  return value instanceof Value ? value : new Value(Type.I32, Op.I32Const, NO_INPUTS, Number(value) | 0);
+  return isValue(value) ? value : new Value(Type.I32, Op.I32Const, NO_INPUTS, Number(value) | 0);
 }
 
 /** A large constant is put together from halves, and V8 folds them again. */
 export function i64(value: Input): Value {
-  if (value instanceof Value) return value;
+  if (isValue(value)) return value;
   const whole = BigInt.asIntN(64, BigInt(value));
   const [high, low] = [Number(whole >> 32n), Number(BigInt.asIntN(32, whole))];
   const constant = (half: number): Value => new Value(Type.I64, Op.I64Const, NO_INPUTS, half);

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Machine } from '../../core/index.ts';
-import { TranslatedStepper } from '../support/engines.ts';
+import { QuickStepper, TranslatedStepper } from '../support/engines.ts';
 import { fuzzing } from '../support/fuzz.ts';
 import { describeWithRecorder, record } from '../support/recorders.ts';
 import { checkAll, describeWithVectors, jsonLines, readVectors, sampled } from '../support/shared.ts';
@@ -34,6 +34,17 @@ describeWithVectors('cases recorded from real processors', () => {
       expect(stepper.translated, 'cases that stayed in translated code').to.be.above(count / 4);
     });
   }
+
+  it("give the 80286's results in the quick loop", () => {
+    const machine = new Machine({ cpu: '286' });
+    const stepper = new QuickStepper(machine);
+    for (const test of readVectors('80286', 200)) replay(machine, test, stepper.step);
+    stepper.patience.first = 1;
+    const cases = readVectors('80286', sampled(10));
+    const { count, failures } = checkAll(cases, (test) => replay(machine, test, stepper.step));
+    expect(failures).to.deep.equal([]);
+    expect(stepper.taken, 'cases that stayed in the quick loop').to.be.above(count / 2);
+  });
 });
 
 describeWithRecorder("cases freshly recorded from the host's x87", () => {

@@ -1,6 +1,7 @@
 /** A booted machine with a program standing by, so that a test can set registers, issue an interrupt and look. */
 import { Code } from '../../bios/rom.ts';
 import { Flag } from '../../core/cpu/flags.ts';
+import { Translator } from '../../core/jit/translator.ts';
 import { farPointer, linear } from '../../core/memory.ts';
 import { MemoryDrive } from '../../dos/drives/memory-drive.ts';
 import { parseKeyScript } from '../../dos/input/key-script.ts';
@@ -35,7 +36,8 @@ function recorder(isTerminal: boolean) {
 
 /**
  * The program is Y:\TEST.COM, and owns 64 KB. C: is a drive in memory that holds `files`, unless `mounts` says
- * otherwise. Standard output is a pipe, unless `terminal` is set. Other options are the library's.
+ * otherwise. Standard output is a pipe, unless `terminal` is set. `translated` turns the translator on for all code. Other options are
+ * the library's.
  */
 export class TestDos {
   readonly drive: MemoryDrive;
@@ -48,7 +50,15 @@ export class TestDos {
   private nextData = DATA;
   private nextCode = RESIDENT_CODE;
 
-  constructor({ files = {}, args = [], stdin = undefined, terminal = false, mounts = {}, ...options } = {}) {
+  constructor({
+    files = {},
+    args = [],
+    stdin = undefined,
+    terminal = false,
+    mounts = {},
+    translated = false,
+    ...options
+  } = {}) {
     const own = new MemoryDrive({ 'TEST.COM': '' });
     this.drive = new MemoryDrive(files);
     this.sinks = { stdout: recorder(terminal), stderr: recorder(terminal) };
@@ -58,6 +68,7 @@ export class TestDos {
       { ...this.sinks, stdin: typeof stdin === 'string' ? latin1(stdin) : stdin, watchesScreen: false },
     );
     const { services, pc } = this.kernel;
+    if (translated) pc.machine.interpreter.accelerator = new Translator(pc.machine, { eager: true });
     const stop = services.install(() => {
       this.stopped = true;
       pc.suspend();

@@ -1,15 +1,19 @@
-import { GENERAL_PROTECTION } from '../../core/cpu/faults.ts';
+import { Fault, GENERAL_PROTECTION } from '../../core/cpu/faults.ts';
 import { QuickLoop, Translator } from '../../core/jit/index.ts';
-import { MAX_INT32, Slot } from '../../core/layout.ts';
+import { Field, RECORD_MASK } from '../../core/jit/quick/records.ts';
+import { Area, MAX_INT32, Slot } from '../../core/layout.ts';
 import { Machine } from '../../core/machine.ts';
 import { assemble } from './asm.ts';
+
+/** How soon the quick loop is made, and made again, in tests. */
+export const IMPATIENT = { first: 10, again: 30 };
 
 export const ENGINES = ['reference', 'interpreter', 'translator'];
 
 /** A bare machine that runs only the executors, the interpreter with its quick loop, or all code translated. */
 export function machineFor(engine, options) {
   const machine = new Machine(options);
-  if (engine === 'interpreter') machine.interpreter.innerLoop = new QuickLoop(machine, { first: 10, again: 30 });
+  if (engine === 'interpreter') machine.interpreter.innerLoop = new QuickLoop(machine, IMPATIENT);
   if (engine === 'translator') machine.interpreter.accelerator = new Translator(machine, { eager: true });
   if (engine === 'reference') {
     // Journalling keeps every instruction off the fast paths.
@@ -106,4 +110,46 @@ export class TranslatedStepper {
     if (cpu.state[Slot.Budget] === this.budget || isUnfinished) this.machine.step();
     else this.translated++;
   };
+}
+
+/** Stands in for `Machine.step` with the quick loop, whose code for each form comes from the first case of that form. */
+export class QuickStepper {
+  /** How many steps the quick loop took, and did not hand to the executors. */
+  taken = 0;
+  /** Until this is lowered, it only collects forms. */
+  patience = { first: Number.POSITIVE_INFINITY, again: 1 };
+
+  constructor(machine) {
+    this.machine = machine;
+    this.loop = new QuickLoop(machine, this.patience);
+    this.records = new Int32Array(machine.cpu.memory.wasm.buffer, Area.Quick, Field.Count * (RECORD_MASK + 1));
+  }
+
+  step = () => {
+    const { machine, loop } = this;
+    const { cpu } = machine;
+    const before = cpu.eip;
+    const insn = this.learn();
+    // A REP needs clocks for all its rounds, and a jump must be the last step.
+    const budget = insn?.opcode.isString ? MAX_INT32 : 1;
+    cpu.state[Slot.Budget] = budget;
+    loop.run(0);
+    this.records[(machine.interpreter.fetcher.address & RECORD_MASK) * Field.Count + Field.Mode] = 0;
+    const isUnfinished = insn?.opcode.isString && cpu.eip === before;
+    if (cpu.state[Slot.Budget] === budget || isUnfinished) machine.step();
+    else this.taken++;
+  };
+
+  private learn() {
+    const { fetcher } = this.machine.interpreter;
+    this.loop.run(0);
+    try {
+      const insn = fetcher.next();
+      if (fetcher.address >= 0) this.loop.learn(insn, fetcher.address);
+      return insn;
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      return undefined;
+    }
+  }
 }

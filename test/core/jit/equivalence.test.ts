@@ -7,7 +7,7 @@ import { FpuAt } from '../../../core/fpu/layout.ts';
 import { Slot } from '../../../core/layout.ts';
 import { ENGINES, machineFor, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
-import { gate, IDT, loadProtected, poke, SELECTORS } from '../../support/protected.ts';
+import { gate, IDT, loadProtected, PAGE_TABLE, poke, SELECTORS } from '../../support/protected.ts';
 
 const RUNS = 10;
 const CODE = 0x9000;
@@ -48,7 +48,16 @@ function randomCode(random, cpu, codeSize) {
   };
 }
 
-function prepare(machine, seed, { cpu, bits, paging, user }) {
+/** Moves the data and stack pages about, and makes a few absent or read-only. */
+function scatterPages(machine, random) {
+  for (const page of [0, 5, 6, 10, 11, 12, 13, 14, 15, 16, 17]) {
+    const rights = [0, 3, 5][random(16)] ?? 7;
+    poke(machine, PAGE_TABLE + 4 * page, [((10 + random(22)) << 12) | (page === 5 ? 7 : rights)]);
+  }
+  machine.cpu.mmu.paging.flush();
+}
+
+function prepare(machine, seed, { cpu, bits, paging, user, scattered }) {
   const random = randomSource(seed);
   const { bytes, starts } = randomCode(random, cpu, bits === 32 ? 4 : 2);
   const start = () => starts[random(starts.length)];
@@ -68,6 +77,7 @@ function prepare(machine, seed, { cpu, bits, paging, user }) {
     for (let vector = 0; vector < 256; vector++)
       poke(machine, IDT + 8 * vector, gate(code, start(), bits === 32 ? 0xef : 0xe7));
     while (machine.cpu.eip < CODE) machine.step();
+    if (scattered) scatterPages(machine, random);
   } else {
     for (let vector = 0; vector < 256; vector++) poke(machine, 4 * vector, [start()]);
     machine.setRegisters({ cs: 0, ip: CODE, ds: random(2) * 0x1000, es: random(2) * 0x1000, ss: 0x1000, sp: 0x8000 });
@@ -109,6 +119,8 @@ const MODES = {
   'a 286 in protected mode': { cpu: '286', bits: 16 },
   'a 386 in 32-bit protected mode': { cpu: '386', bits: 32 },
   'a 386 in ring 3 with paging': { cpu: '386', bits: 32, paging: true, user: true },
+  'a 386 with scattered pages': { cpu: '386', bits: 32, paging: true, scattered: true },
+  'a 386 in 16-bit code with scattered pages': { cpu: '386', bits: 16, paging: true, scattered: true },
 };
 
 describe('random programs, which may modify themselves', () => {

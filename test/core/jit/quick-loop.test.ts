@@ -1,0 +1,63 @@
+import { expect } from 'chai';
+import { machineFor, runReal } from '../../support/engines.ts';
+import { finishes } from '../../support/protected.ts';
+
+const ROUNDS = 1000;
+
+/** Counts the instructions that are left to the executors. */
+function countFetches({ interpreter: { fetcher } }) {
+  const next = fetcher.next.bind(fetcher);
+  const counter = { fetches: 0 };
+  fetcher.next = () => {
+    counter.fetches++;
+    return next();
+  };
+  return counter;
+}
+
+function loop(body, routines = '') {
+  const machine = machineFor('interpreter', { extended: 0 });
+  const counter = countFetches(machine);
+  return {
+    ...runReal(machine, `mov sp, 8000h | mov bp, ${ROUNDS} | again: ${body} | dec bp | jnz again | hlt | ${routines}`),
+    ...counter,
+  };
+}
+
+describe('the quick loop', () => {
+  it('takes far calls, segment loads and interrupts', () => {
+    const body = 'call far [target] | mov ax, 2000h | mov ds, ax | push cs | pop ds | int 60h';
+    const { si, di, fetches } = loop(
+      body,
+      'target: dw routine-100h, 10h | routine: inc si | retf | int96: inc di | iret',
+    );
+    expect([si, di]).to.eql([ROUNDS, ROUNDS]);
+    expect(fetches).to.be.below(200);
+  });
+
+  it('follows an immediate that changes every round, without decoding it again', () => {
+    const { bx, fetches } = loop('mov [patch+2], bp | patch: add bx, 1234h');
+    expect(bx).to.equal(((ROUNDS * (ROUNDS + 1)) / 2) & 0xffff);
+    expect(fetches).to.be.below(200);
+  });
+
+  it('sees a change to an immediate that its code was written for', () => {
+    const { sp, bx } = loop('mov bx, sp | call routine | xor byte [routine+1], 2', 'routine: ret 2');
+    expect([sp, bx]).to.eql([0x8000 + ROUNDS, 0x8000 + ROUNDS]);
+  });
+
+  it('sees a change in the last byte of a long instruction', () => {
+    const { ebx } = loop('xor byte [patch+8], 1 | patch: lea ebx, [ebx+esi+1000000h]');
+    expect(ebx).to.equal(((ROUNDS / 2) * 0x1000000) % 2 ** 32);
+  });
+
+  it('takes 32-bit code with paging', () => {
+    let counter = { fetches: Number.POSITIVE_INFINITY };
+    const source = `mov ecx, ${ROUNDS} | again: push ecx | add [20000h+ecx*4], ecx | pop eax | add ebx, [20000h+eax*4] | loop again`;
+    const prepare = (machine) => {
+      counter = countFetches(machine);
+    };
+    expect(finishes('interpreter', source, { paging: true, prepare }).ebx).to.equal((ROUNDS * (ROUNDS + 1)) / 2);
+    expect(counter.fetches).to.be.below(200);
+  });
+});
