@@ -69,11 +69,13 @@ export class Paging {
   }
 
   /**
-   * Translates with no fault and no side effect, or returns -1. With `user` given, the page must also be one that
-   * could be read at that privilege without its accessed bits changing.
+   * Translates as the processor would, stale TLB and all, but with no fault or side effect, or returns -1. With `user`
+   * given, the page must also be one that could be read at that privilege without its accessed bits changing.
    */
   peek(address: number, user?: boolean): number {
     if (!this.isEnabled) return (address & this.memory.addressMask) >>> 0;
+    const cached = this.tlb[address >>> Page.Shift];
+    if (cached & accessKind(false, user ?? false)) return ((cached & ~Page.OffsetMask) + address) >>> 0;
     const needed = Entry.Present | (user === undefined ? 0 : Entry.Accessed) | (user ? Entry.User : 0);
     const table = this.memory.read32(this.directoryEntry(address));
     const page = this.memory.read32(tableEntry(table, address));

@@ -35,6 +35,12 @@ describeInBothEngines('paging', (engine) => {
     expect([...read(0x1fffe, 2, 2), ...read(0xa000, 1, 2)]).to.deep.equal([0x2211, 0, 0x4433]);
   });
 
+  it('fetches code through an entry that has changed, until the TLB is flushed', () => {
+    const fill = 'mov dword ptr [0A000h], 0C346h | mov dword ptr [0B000h], 0C347h | mov ebx, 20000h | mov eax, [ebx]';
+    const source = `${fill} | mov dword ptr [${entryOf(0x20000)}], 0B027h | call ebx | mov edx, esi | ${FLUSH} | call ebx`;
+    expect(finishes(engine, source, mapped(0xa007))).to.include({ edx: 1, esi: 1, edi: 1 });
+  });
+
   it('reaches addresses above 2 GB', () => {
     const source = `mov dword ptr [${DIRECTORY + 0xffc}], ${PAGE_TABLE | 7} | mov byte ptr [0FFC0A000h], 9`;
     expect(finishes(engine, source, { paging: true }).read(0xa000, 1)).to.deep.equal([9]);
