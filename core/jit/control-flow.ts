@@ -68,6 +68,8 @@ export class ControlFlow implements Flow {
   private readonly scopes: Scope[] = [];
   private exits!: Record<'checkpoint' | 'interpreter' | 'wrongGuess' | 'unexplored', Label>;
   private step: Step;
+  /** Of the current instruction: how many blocks are open round it, and whether `eip` and `unpaid` are set for it. */
+  private depth = 0;
   private isMarked = false;
 
   constructor(
@@ -119,7 +121,8 @@ export class ControlFlow implements Flow {
 
   prepareToBail(): { sure: Label; guessed: Label } {
     if (!this.isMarked) this.markExit(this.step.offset);
-    this.isMarked = true;
+    // A mark inside one of the instruction's own blocks may be passed over.
+    this.isMarked ||= this.f.depth === this.depth;
     return { sure: this.exits.interpreter, guessed: this.exits.wrongGuess };
   }
 
@@ -216,6 +219,7 @@ export class ControlFlow implements Flow {
     const step = this.steps[position];
     const next = this.steps[position + 1];
     this.step = step;
+    this.depth = this.f.depth;
     this.isMarked = false;
     if (step.isInterpreted) this.bailIf();
     else writeStep(step);

@@ -37,6 +37,13 @@ describe('translated comparisons of long strings', () => {
   }
 });
 
+describe('a short translated comparison that faults', () => {
+  it('does not run the instructions before it again', () => {
+    const source = 'mov si,0FFFFh | mov cx,2 | inc word ptr [800h] | inc bx | repe cmpsw | int13: mov dx,[800h]';
+    expect(expectAgreement(source, 1000)).to.include({ bx: 1, dx: 1 });
+  });
+});
+
 describe('translated sums', () => {
   for (const [where, count] of [
     ['written into a small region', 10],
