@@ -18,7 +18,7 @@ export interface MachineOptions {
   extended?: number;
   /**
    * @internal Nothing is shared, but V8 does not count a shared memory against its heap. One that it counts brings on a
-   * full collection, and Node can deadlock if that falls due as the process exits (nodejs/node#54918).
+   * full collection, and Node can deadlock if that falls due as the process exits.
    */
   sharedMemory?: boolean;
 }

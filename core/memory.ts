@@ -9,6 +9,7 @@ export const enum Watch {
 }
 
 const WASM_PAGE = 0x10000;
+const BALLAST_SIZE = 4 * MEGABYTE;
 const BLOCK_SHIFT = 10;
 const OPEN_BUS = 0xff;
 /** Up to this many bytes, a loop is faster than making views for `set`. */
@@ -37,6 +38,8 @@ export class Memory {
   onTripwire: (address: number) => void = () => {};
   /** Counts the changes to the watch map, for those who keep a summary of it. */
   watchChanges = 0;
+  /** Stands for a shared memory in V8's reckoning, so that dead machines are still collected in good time. */
+  readonly ballast: ArrayBuffer | undefined;
   private readonly buffer: ArrayBuffer;
   /** Marks the blocks in which anything has ever been watched, so that the rest need no search. */
   private readonly watchedBlocks: Uint8Array;
@@ -49,6 +52,7 @@ export class Memory {
     // The spare page lets wide loads run a little past the end of either area.
     const span = Math.ceil(size / WASM_PAGE + 1) * WASM_PAGE;
     const pages = (Area.Ram + 2 * span) / WASM_PAGE;
+    this.ballast = shared ? new WebAssembly.Memory({ initial: BALLAST_SIZE / WASM_PAGE }).buffer : undefined;
     this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
     const { buffer } = this.wasm;
     this.buffer = buffer;

@@ -29,21 +29,20 @@ export function timed(command, args, cwd) {
 
 export const timedDosrun = (args, cwd) => timed(process.execPath, [COMMAND, ...args], cwd);
 
-/** The median seconds of each contender. They take turns, so that a busy spell on the host hits all alike. */
+/** The median seconds of each contender. They take turns, so that none has a busy spell on the host to itself. */
 export function race(contenders, rounds = ROUNDS) {
   const results = Array.from({ length: rounds }, () => contenders.map((contender) => contender().seconds));
   return contenders.map((_, i) => median(results.map((round) => round[i])));
 }
 
+/** A script for `node -e` that runs the command named after it, and then writes its peak memory in KB to a descriptor. */
+export const reportingMemory = (descriptor) =>
+  `process.on('exit', () => require('fs').writeSync(${descriptor}, '\\n' + process.resourceUsage().maxRSS + '\\n')); require(process.argv[1])`;
+
 /** A run's peak resident memory, in MB. */
 export function peakMemory(args, cwd) {
-  const report = `process.on('exit', () => require('fs').writeSync(1, '\\n' + process.resourceUsage().maxRSS))`;
-  const script = `${report}; require(process.argv[1])`;
-  return (
-    timed(process.execPath, ['-e', script, COMMAND, ...args], cwd)
-      .output.split('\n')
-      .at(-1) / 1024
-  );
+  const { output } = timed(process.execPath, ['-e', reportingMemory(1), COMMAND, ...args], cwd);
+  return output.trim().split('\n').at(-1) / 1024;
 }
 
 export function show(label, ...columns) {

@@ -2,7 +2,17 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { COMMAND, newFolder, peakMemory, race, show, timed, timedDosrun, workload } from './measure.js';
+import {
+  COMMAND,
+  newFolder,
+  peakMemory,
+  race,
+  reportingMemory,
+  show,
+  timed,
+  timedDosrun,
+  workload,
+} from './measure.js';
 
 export function scenarios() {
   const cwd = newFolder();
@@ -41,10 +51,9 @@ export function folders() {
 
 export function filter() {
   const GIGABYTE = 2 ** 30;
-  const report = "process.on('exit', () => console.error(process.resourceUsage().maxRSS)); require(process.argv[1])";
   const pipeline = `{ head -c ${GIGABYTE} /dev/zero | "$0" -e "$1" "$2" "$3" | wc -c; } 2>&1`;
   const upper = resolve('programs/upper.com');
-  const { seconds, output } = timed('sh', ['-c', pipeline, process.execPath, report, COMMAND, upper]);
+  const { seconds, output } = timed('sh', ['-c', pipeline, process.execPath, reportingMemory(2), COMMAND, upper]);
   const [kilobytes, bytes] = output.trim().split(/\s+/).map(Number);
   assert.equal(bytes, GIGABYTE);
   show('1 GB through a filter: s, MB, MB with no input', seconds, kilobytes / 1024, peakMemory([upper]));

@@ -1,6 +1,6 @@
 // The processor's workloads, and real jobs, beside DOSBox.
 import assert from 'node:assert/strict';
-import { copyFileSync, cpSync, readFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hasDosbox, timedDosbox } from './dosbox.js';
 import { geometricMean, newFolder, peakMemory, race, show, timed, timedDosrun, workload } from './measure.js';
@@ -50,18 +50,40 @@ export function startup() {
   show('hello, peak memory (MB)', peakMemory([workload('hello')]));
 }
 
-/** DOSRUN_JOBS names a folder of the user's own programs, with one DOS line for each job in jobs.txt. */
+/** DOSRUN_JOBS names a folder of the user's own programs, with lists of DOS lines to run there. */
+const JOBS = process.env.DOSRUN_JOBS;
+
+function linesOf(list) {
+  const path = join(JOBS ?? '', list);
+  return JOBS !== undefined && existsSync(path) ? readFileSync(path, 'utf8').trim().split(/\r?\n/) : [];
+}
+
+function copyOfJobs() {
+  const cwd = newFolder();
+  cpSync(JOBS, cwd, { recursive: true });
+  return cwd;
+}
+
 export function jobs() {
-  const folder = process.env.DOSRUN_JOBS;
-  if (folder === undefined || !hasDosbox) return console.log('Real jobs need DOSBox and DOSRUN_JOBS.');
-  const copy = () => {
-    const cwd = newFolder();
-    cpSync(folder, cwd, { recursive: true });
-    return cwd;
-  };
+  const lines = linesOf('jobs.txt');
+  if (lines.length === 0 || !hasDosbox) return console.log('Real jobs need DOSBox, and jobs.txt in DOSRUN_JOBS.');
   show('Real jobs', 'dosrun s', 'DOSBox s', 'speed', 'MB');
-  for (const line of readFileSync(join(folder, 'jobs.txt'), 'utf8').trim().split(/\r?\n/)) {
-    const [ours, theirs] = race([() => timedDosrun(['-c', line], copy()), () => timedDosbox(line, copy())]);
-    show(line, ours, theirs, theirs / ours, peakMemory(['-c', line], copy()));
+  for (const line of lines) {
+    const [ours, theirs] = race([() => timedDosrun(['-c', line], copyOfJobs()), () => timedDosbox(line, copyOfJobs())]);
+    show(line, ours, theirs, theirs / ours, peakMemory(['-c', line], copyOfJobs()));
+  }
+}
+
+export function short() {
+  const lines = linesOf('short.txt');
+  if (lines.length === 0) return console.log('Short jobs need short.txt in DOSRUN_JOBS.');
+  show('Short jobs', 'dosrun s', '--no-jit s', 'ratio');
+  const cwd = copyOfJobs();
+  for (const line of lines) {
+    const [translated, interpreted] = race(
+      [[], ['--no-jit']].map((options) => () => timedDosrun([...options, '-c', line], cwd)),
+      21,
+    );
+    show(line, translated, interpreted, translated / interpreted);
   }
 }
