@@ -90,7 +90,7 @@ class Run {
 
   private streams(): Streams {
     const { settings, request } = this;
-    const keyboardOpen = isTerminal(STDIN);
+    const keyboardOpen = this.terminal !== undefined && isTerminal(STDIN);
     return {
       stdout: this.terminal?.sink(STDOUT) ?? (this.dumpsToStdout ? NOWHERE : this.pipes.sink(STDOUT)),
       stderr: this.terminal?.sink(STDERR) ?? this.pipes.sink(STDERR),

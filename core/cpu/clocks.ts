@@ -12,7 +12,7 @@ const REPEAT_CLOCKS = [7, 6, 5, 5];
 /** Fills in a decoded instruction's clocks from a column of the opcode table. */
 export function instructionClocks(insn: Instruction, model: Model, column: number): void {
   const { a, b, opcode } = insn;
-  const { first, second, perBit } = opcode.timings[column] ?? { first: 2, second: 2, perBit: 0 };
+  const { first, second, perBit } = opcode.timing(column) ?? { first: 2, second: 2, perBit: 0 };
   const memory = a.kind === Kind.Memory || b.kind === Kind.Memory;
   const bus = model.wordPenalty * wordsMoved(insn);
   if (opcode.isString && insn.repeat !== Repeat.None) {

@@ -116,7 +116,7 @@ export class Decoder {
   }
 
   private selectRows(code: number, column: number): Opcode[] {
-    const rows = parseOpcodes(code).filter((row) => row.timings[column] !== undefined);
+    const rows = parseOpcodes(code).filter((row) => row.isOn(column));
     this.rows[code] = rows;
     return rows;
   }

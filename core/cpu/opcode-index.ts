@@ -23,8 +23,8 @@ export class Opcode {
   readonly isString: boolean;
   readonly operands: readonly string[];
   readonly traits: Traits;
-  /** By column of the table; missing where the model lacks the instruction. */
-  readonly timings: readonly (Timing | undefined)[];
+  /** By column of the table, each parsed when it is first needed. */
+  private readonly timings: (Timing | string)[];
 
   constructor(
     encoding: string,
@@ -48,7 +48,20 @@ export class Opcode {
     this.isAlias = encoding.endsWith('*');
     this.isString = /[XY][bv]/.test(operands);
     this.traits = TRAITS[operation];
-    this.timings = clocks.split(' ').map(parseTiming);
+    this.timings = clocks.split(' ');
+  }
+
+  /** Whether the model in a column of the table has the instruction. */
+  isOn(column: number): boolean {
+    return (this.timings[column] ?? '-') !== '-';
+  }
+
+  timing(column: number): Timing | undefined {
+    const timing = this.timings[column];
+    if (typeof timing !== 'string') return timing;
+    if (timing === '-') return undefined;
+    this.timings[column] = parseTiming(timing);
+    return this.timing(column);
   }
 
   matches(modrm: number): boolean {
@@ -67,11 +80,9 @@ function spanOf(encoding: string): number {
   return encoding[2] === '+' ? 8 : 1;
 }
 
-function parseTiming(text: string): Timing | undefined {
-  if (text === '-') return undefined;
-  const [pair, perBit = 0] = text.split('+');
-  const [first, second = first] = pair.split('/');
-  return { first: Number(first), second: Number(second), perBit: Number(perBit) };
+function parseTiming(text: string): Timing {
+  const after = (mark: string): number => Number.parseInt(text.slice(text.indexOf(mark) + 1), 10);
+  return { first: Number.parseInt(text, 10), second: after('/'), perBit: text.includes('+') ? after('+') : 0 };
 }
 
 export const INVALID = new Opcode('0', 'invalid', '', '2 2 2 2', '(bad)');
