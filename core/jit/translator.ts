@@ -23,8 +23,6 @@ const LEAST_HEAT = 5000;
 const HEAT_PER_SEED = 2000;
 const PROVEN_AFTER = 1_500_000;
 const PROVEN_DISCOUNT = 5;
-/** What a jump counts for on the models with a prefetch queue, which have no quick loop. */
-const SLOW_JUMP_COST = 16;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
 const MAX_DOUBLINGS = 8;
 /** Between two looks at an untranslated place, the interpreter counts this many visits by itself. */
@@ -166,7 +164,7 @@ export class Translator implements Accelerator {
     const counts = !this.isEager && !this.cache.isTaken(window.base, offset);
     if (counts) this.visits[(window.base + offset) & VISITS_MASK] = HOT - VISITS_PER_LOOK;
     if (active?.interpreted.has(offset)) return;
-    const jumps = counts ? VISITS_PER_LOOK * (this.cpu.model.prefetchBytes > 0 ? SLOW_JUMP_COST : 1) : 1;
+    const jumps = counts ? VISITS_PER_LOOK : 1;
     this.totalJumps += jumps;
     window.heat += this.totalJumps > PROVEN_AFTER ? PROVEN_DISCOUNT * jumps : jumps;
     if (window.heat < Math.max(window.due, this.isEager ? 0 : LEAST_HEAT)) return;

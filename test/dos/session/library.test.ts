@@ -22,6 +22,14 @@ import { SAMPLES } from '../../support/samples.ts';
 import { CLOCK, failureOf, inMemory, launchSample, runSource } from './support.ts';
 
 describe('run', () => {
+  it("does not have V8 count a machine's whole memory, which can deadlock Node as it exits", () => {
+    const script = `const { run, MemoryDrive } = await import('./dist/index.js');
+      await run('C:\\\\A.COM', { mounts: { C: new MemoryDrive({ 'A.COM': Uint8Array.of(0xc3) }) } });
+      console.log(process.memoryUsage().external)`;
+    const { stdout } = spawnSync(process.execPath, ['--input-type=module', '-e', script], { cwd: ROOT });
+    expect(Number(stdout)).to.be.within(1, 16 * 2 ** 20);
+  });
+
   it('gives the exit code, both streams and the screen', async () => {
     const result = await run('BOTH.BAT', inMemory({}, { 'BOTH.BAT': '@hello\r\n@oops\r\n' }));
     expect(result).to.include({ exitCode: 3, stdout: 'Hello\r\n', stderr: 'oops' });
