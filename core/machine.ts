@@ -62,7 +62,8 @@ export class Machine {
   shortcut: Shortcut | undefined = undefined;
   private accessors: Map<string, Accessor> | undefined;
 
-  constructor({ cpu = '386', fpu = 'none', extended = 15 * 1024, sharedMemory }: MachineOptions = {}) {
+  constructor(options: MachineOptions = {}) {
+    const { cpu = '386', fpu = 'none', extended = 15 * 1024, sharedMemory } = options;
     const model = MODELS[checkChoice('cpu', cpu, CPU_NAMES)];
     const fpuName = checkChoice('fpu', fpu, FPU_NAMES);
     if (!Number.isInteger(extended) || extended < 0 || extended > MAX_EXTENDED)
