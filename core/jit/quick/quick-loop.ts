@@ -59,11 +59,14 @@ export class QuickLoop implements InnerLoop {
 
   run(enough: number): boolean {
     const { cpu } = this;
+    const hasWholeCode = cpu.state[Slot.Limit + Seg.CS] >>> 0 >= 0xffff;
+    if (!cpu.mmu.isPlain || cpu.nmiBlocked || !(hasWholeCode || cpu.usesDescriptors)) {
+      this.variant = undefined;
+      return false;
+    }
     const mode = modeOf(cpu);
-    const isUsable =
-      cpu.mmu.isPlain && !cpu.nmiBlocked && (mode & Mode.Descriptors || cpu.state[Slot.Limit + Seg.CS] >>> 0 >= 0xffff);
-    this.variant = isUsable ? this.variantFor((mode & ~IGNORED_MODES) | Mode.General) : undefined;
-    if (this.variant?.loop === undefined) return false;
+    this.variant = this.variantFor((mode & ~IGNORED_MODES) | Mode.General);
+    if (this.variant.loop === undefined) return false;
     cpu.state[Slot.Mode] = mode;
     return this.variant.loop(enough) !== Handoff.BeforeInstruction;
   }
