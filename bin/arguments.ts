@@ -80,9 +80,11 @@ function pairs(flag: string, form: RegExp, example: string, values: readonly str
 
 export function parseArguments(argv: readonly string[]): Request {
   const { flags, rest } = splitAtProgram(argv);
-  const parsed = minimist(flags, { string: FLAGS.filter((flag) => !SWITCHES.includes(flag)) });
+  const string = FLAGS.filter((flag) => !SWITCHES.includes(flag));
+  // Most runs have no options, and start a little sooner for it.
+  const parsed: minimist.ParsedArgs = flags.length === 0 ? { _: [] } : minimist(flags, { string });
   const all = (flag: string): string[] => [parsed[flag] ?? []].flat();
-  const last = (flag: string): string | undefined => all(flag).at(-1);
+  const last = (flag: string): string | undefined => (flag in parsed ? all(flag).at(-1) : undefined);
   if (parsed.help || parsed.h) return { kind: 'help' };
   if (parsed.version) return { kind: 'version' };
   const misplaced = Object.keys(parsed).find(

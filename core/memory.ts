@@ -158,7 +158,11 @@ export class Memory {
   }
 
   writeText(address: number, text: string): void {
-    for (let i = 0; i < text.length; i++) this.write8(address + i, text.charCodeAt(i));
+    const isPlain = address >= 0 && this.isPlain(address, text.length);
+    for (let i = 0; i < text.length; i++) {
+      if (isPlain) this.bytes[address + i] = text.charCodeAt(i);
+      else this.write8(address + i, text.charCodeAt(i));
+    }
   }
 
   setWatch(address: number, length: number, reason: Watch, on: boolean): void {

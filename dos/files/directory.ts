@@ -78,6 +78,11 @@ function fold(name: string): string {
   return (isAscii(name) ? name : name.normalize()).toUpperCase();
 }
 
+function addFolded(byFolded: Map<string, Entry[]>, entry: Entry): void {
+  const folded = fold(entry.name);
+  byFolded.set(folded, byFolded.get(folded)?.concat(entry) ?? [entry]);
+}
+
 /**
  * A drive's directory as DOS sees it. It is listed again only when the drive says that it has changed, and an entry
  * keeps its short name and its place for as long as it exists, whatever happens to its neighbours.
@@ -88,7 +93,8 @@ export class Directory {
   private readonly gaps: number[] = [];
   private readonly byName = new Map<string, Entry>();
   private readonly byShort = new Map<string, Entry>();
-  private readonly byFolded = new Map<string, Entry[]>();
+  /** Made when a name is first not found among the short ones. */
+  private byFolded: Map<string, Entry[]> | undefined;
   /** The last number tried for each first alias, which keeps many similar names from costing their square. */
   private readonly aliasNumbers = new Map<string, number>();
   private revision: Revision | undefined;
@@ -134,7 +140,7 @@ export class Directory {
     const { codepage, drive } = this.volume;
     const name = codepage.decode(dosName);
     const short = codepage.toUpper(dosName);
-    const lookUp = (): Entry | undefined => this.byShort.get(short) ?? this.byFolded.get(fold(name))?.[0];
+    const lookUp = (): Entry | undefined => this.byShort.get(short) ?? this.foldedNames.get(fold(name))?.[0];
     this.refresh();
     const entry = lookUp();
     if (entry !== undefined || !this.revision?.recent) return entry;
@@ -161,6 +167,14 @@ export class Directory {
     this.revision = this.readRevision();
   }
 
+  private get foldedNames(): Map<string, Entry[]> {
+    if (this.byFolded === undefined) {
+      this.byFolded = new Map();
+      for (const entry of this.byName.values()) addFolded(this.byFolded, entry);
+    }
+    return this.byFolded;
+  }
+
   private readRevision(): Revision {
     try {
       return this.volume.drive.revision(this.path);
@@ -171,7 +185,7 @@ export class Directory {
 
   private inCapitals(name: string): string {
     const { codepage } = this.volume;
-    return codepage.toUpper(codepage.encode(name, '?'));
+    return isAscii(name) ? name.toUpperCase() : codepage.toUpper(codepage.encode(name, '?'));
   }
 
   private plainShortName(name: string): string | undefined {
@@ -183,7 +197,7 @@ export class Directory {
     const capitals = this.inCapitals(name);
     const first = aliasOf(capitals, 1);
     for (let number = (this.aliasNumbers.get(first) ?? 0) + 1; ; number++) {
-      const alias = aliasOf(capitals, number);
+      const alias = number === 1 ? first : aliasOf(capitals, number);
       if (this.byShort.has(alias) || reserved?.has(alias)) continue;
       this.aliasNumbers.set(first, number);
       return alias;
@@ -195,8 +209,7 @@ export class Directory {
     this.slots[entry.slot] = entry;
     this.byName.set(name, entry);
     this.byShort.set(short, entry);
-    const folded = fold(name);
-    this.byFolded.set(folded, this.byFolded.get(folded)?.concat(entry) ?? [entry]);
+    if (this.byFolded) addFolded(this.byFolded, entry);
     return entry;
   }
 
@@ -206,9 +219,9 @@ export class Directory {
     this.gaps.push(entry.slot);
     this.byName.delete(entry.name);
     this.byShort.delete(entry.short);
-    const twins = this.byFolded.get(fold(entry.name))?.filter((twin) => twin !== entry) ?? [];
-    if (twins.length > 0) this.byFolded.set(fold(entry.name), twins);
-    else this.byFolded.delete(fold(entry.name));
+    const twins = this.byFolded?.get(fold(entry.name))?.filter((twin) => twin !== entry) ?? [];
+    if (twins.length > 0) this.byFolded?.set(fold(entry.name), twins);
+    else this.byFolded?.delete(fold(entry.name));
     // A file that is saved by replacing it gets its alias back.
     const first = aliasOf(this.inCapitals(entry.name), 1);
     if (entry.short.includes('~')) this.aliasNumbers.delete(first);

@@ -63,7 +63,10 @@ function findOnHost(dos: Dos, program: string): Location | undefined {
   const file = inspectHostPath(program);
   if (file?.isFile) {
     const directory = reach(dos, path.dirname(file.real));
-    const entry = attempt(() => directory.volume.entryAt(path.posix.join(directory.path, path.basename(file.real))));
+    const entry = attempt(() => {
+      directory.refresh(true);
+      return directory.findExact(path.basename(file.real));
+    });
     if (entry === undefined) throw new LoadError(`${program}: its folder cannot be read`);
     return dos.paths.locateIn(directory, entry.short);
   }
