@@ -19,21 +19,21 @@ function statOf(descriptor: number): fs.Stats | undefined {
   }
 }
 
-function isNullDevice(descriptor: number): boolean {
-  const stats = statOf(descriptor);
+function isNullDevice(stats: fs.Stats | undefined): boolean {
   return (
     stats?.isCharacterDevice() === true && stats.rdev === fs.statSync('/dev/null', { throwIfNoEntry: false })?.rdev
   );
 }
 
 export function isTerminal(descriptor: number): boolean {
-  if (!statOf(descriptor)?.isCharacterDevice() || isNullDevice(descriptor)) return false;
+  const stats = statOf(descriptor);
+  if (!stats?.isCharacterDevice() || isNullDevice(stats)) return false;
   const tty: typeof import('node:tty') = createRequire(import.meta.url)('node:tty');
   return tty.isatty(descriptor);
 }
 
 export function stdinSource(): Uint8Array | (() => AsyncIterable<Uint8Array>) {
-  return isNullDevice(STDIN) ? new Uint8Array(0) : () => process.stdin;
+  return isNullDevice(statOf(STDIN)) ? new Uint8Array(0) : () => process.stdin;
 }
 
 /** The size of standard input, if it is a file. */

@@ -1,7 +1,7 @@
 import { Reg, Seg, Slot } from '../layout.js';
 import { instructionClocks } from './clocks.js';
 import { GENERAL_PROTECTION } from './faults.js';
-import { type Instruction, Kind, type Operand, Repeat, signExtend, sizeMask } from './instruction.js';
+import { type Instruction, Kind, type Operand, Repeat, signExtend, sizeMask, sizeOfMask } from './instruction.js';
 import { FPU_NAMES, type FpuName, Generation, type Model } from './models.js';
 import { IGNORED_ESCAPE, INVALID, isEscape, type Opcode, parseOpcodes, TWO_BYTE } from './opcode-index.js';
 
@@ -180,7 +180,7 @@ export class Decoder {
         break;
       case 'O':
         setMemory(insn, operand, size, Slot.Zero);
-        this.readValue(operand, insn.addressMask === -1 ? 4 : 2);
+        this.readValue(operand, sizeOfMask(insn.addressMask));
         break;
       case 'X':
       case 'Y':

@@ -90,6 +90,11 @@ export function sizeMask(size: number): number {
   return size >= 4 ? -1 : (1 << (8 * size)) - 1;
 }
 
+/** For the mask of an offset. */
+export function sizeOfMask(mask: number): number {
+  return mask === -1 ? 4 : 2;
+}
+
 export function signExtend(value: number, size: number): number {
   const pad = 32 - 8 * size;
   return (value << pad) >> pad;

@@ -1,4 +1,4 @@
-import { Kind, type Operand, sizeMask } from '../cpu/instruction.js';
+import { Kind, type Operand, sizeMask, sizeOfMask } from '../cpu/instruction.js';
 import type { Model } from '../cpu/models.js';
 import { Area, Reg, Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
@@ -219,8 +219,4 @@ export class Emitter {
       ? load(valueSize, Area.Ram + this.step.address + valueAt).signExtend(valueSize)
       : i32(value);
   }
-}
-
-export function sizeOfMask(mask: number): number {
-  return mask === -1 ? 4 : 2;
 }

@@ -1,4 +1,4 @@
-import { signExtend } from '../cpu/instruction.js';
+import { signExtend, sizeOfMask } from '../cpu/instruction.js';
 import { accessKind } from '../cpu/paging.js';
 import { type Reg, Seg, Slot } from '../layout.js';
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
@@ -103,7 +103,7 @@ export class Locator {
       const { first, range, origin } = span;
       if (anchor === undefined || first.anchor?.reg !== anchor.reg || first.seg !== seg || first.mask !== mask)
         continue;
-      const distance = signExtend(anchor.distance - origin, mask === -1 ? 4 : 2);
+      const distance = signExtend(anchor.distance - origin, sizeOfMask(mask));
       if (Math.max(range.high, distance + size) - Math.min(range.low, distance) <= MAX_SPAN)
         return this.join(span, distance, size, writes);
     }

@@ -154,6 +154,12 @@ export class Directory {
     return this.byName.get(name);
   }
 
+  /** The same, once it has caught up with the drive. */
+  findCurrent(name: string): Entry | undefined {
+    this.refresh(true);
+    return this.findExact(name);
+  }
+
   /** Records an entry that DOS has just made. */
   noteAdded(name: string): Entry {
     const stale = this.byName.get(name);
@@ -185,7 +191,7 @@ export class Directory {
 
   private inCapitals(name: string): string {
     const { codepage } = this.volume;
-    return isAscii(name) ? name.toUpperCase() : codepage.toUpper(codepage.encode(name, '?'));
+    return codepage.toUpper(codepage.encode(name, '?'));
   }
 
   private plainShortName(name: string): string | undefined {

@@ -1,7 +1,7 @@
 import type { Codepage } from '../codepage.js';
 import type { Drive } from '../drives/drive.js';
 import { DosError, Errno } from '../errors.js';
-import { Directory, type Entry } from './directory.js';
+import { Directory } from './directory.js';
 
 /** The size that every drive claims. Each figure, and the bytes in a cluster, fits a signed 16-bit number. */
 export const DISK = { bytesPerSector: 512, sectorsPerCluster: 32, clusters: 0x7fff, freeClusters: 0x7000 } as const;
@@ -39,14 +39,9 @@ export class Volume {
 
   /** The directory at one of the drive's own paths. */
   directoryAt(path: string): Directory | undefined {
-    return path === '' ? this.root : this.entryAt(path)?.directory;
-  }
-
-  entryAt(path: string): Entry | undefined {
+    if (path === '') return this.root;
     const cut = path.lastIndexOf('/');
-    const directory = this.directoryAt(path.slice(0, Math.max(cut, 0)));
-    directory?.refresh(true);
-    return directory?.findExact(path.slice(cut + 1));
+    return this.directoryAt(path.slice(0, Math.max(cut, 0)))?.findCurrent(path.slice(cut + 1))?.directory;
   }
 }
 

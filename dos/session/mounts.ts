@@ -63,10 +63,7 @@ function findOnHost(dos: Dos, program: string): Location | undefined {
   const file = inspectHostPath(program);
   if (file?.isFile) {
     const directory = reach(dos, path.dirname(file.real));
-    const entry = attempt(() => {
-      directory.refresh(true);
-      return directory.findExact(path.basename(file.real));
-    });
+    const entry = attempt(() => directory.findCurrent(path.basename(file.real)));
     if (entry === undefined) throw new LoadError(`${program}: its folder cannot be read`);
     return dos.paths.locateIn(directory, entry.short);
   }

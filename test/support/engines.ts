@@ -153,3 +153,14 @@ export class QuickStepper {
     }
   }
 }
+
+/** Counts the instructions that are left to the executors. */
+export function countFetches({ interpreter: { fetcher } }) {
+  const next = fetcher.next.bind(fetcher);
+  const counter = { fetches: 0 };
+  fetcher.next = () => {
+    counter.fetches++;
+    return next();
+  };
+  return counter;
+}

@@ -1,10 +1,10 @@
 import { releasedBytes } from '../../cpu/execute/flow.js';
 import { Condition as Cc, Flag } from '../../cpu/flags.js';
-import { type Instruction, Kind } from '../../cpu/instruction.js';
+import { type Instruction, Kind, sizeOfMask } from '../../cpu/instruction.js';
 import { Area, Reg, Seg, Slot } from '../../layout.js';
 import { i32, load, type Value } from '../../wasm/value.js';
 import { Exit } from '../dispatcher.js';
-import { type Emitter, sizeOfMask } from '../emitter.js';
+import type { Emitter } from '../emitter.js';
 import { isUnlimited, Mode } from '../mode.js';
 import { setSlot, slot } from '../state.js';
 import { flagsWord, loadFlags } from './flag-control.js';

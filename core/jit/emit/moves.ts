@@ -1,9 +1,9 @@
 /** Moves, the stack and segment loads. */
-import { Kind } from '../../cpu/instruction.js';
+import { Kind, sizeOfMask } from '../../cpu/instruction.js';
 import { Generation } from '../../cpu/models.js';
 import { Reg, Seg, Slot } from '../../layout.js';
 import type { Value } from '../../wasm/value.js';
-import { type Emitter, sizeOfMask } from '../emitter.js';
+import type { Emitter } from '../emitter.js';
 import { type Context, LAST_WHOLE_SEGMENT, Mode, wholeBitOf } from '../mode.js';
 import { lesser, setSlot, slot } from '../state.js';
 import { type Emit, isRealMode, type Translation, type Translations } from './translation.js';

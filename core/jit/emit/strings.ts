@@ -1,9 +1,9 @@
 import { Condition, Flag } from '../../cpu/flags.js';
-import { type Instruction, Kind, Repeat } from '../../cpu/instruction.js';
+import { type Instruction, Kind, Repeat, sizeOfMask } from '../../cpu/instruction.js';
 import { Generation } from '../../cpu/models.js';
 import { Area, Reg, Slot } from '../../layout.js';
 import { load, type Value } from '../../wasm/value.js';
-import { type Emitter, sizeOfMask } from '../emitter.js';
+import type { Emitter } from '../emitter.js';
 import { slot } from '../state.js';
 import type { Translation, Translations } from './translation.js';
 

@@ -1,9 +1,9 @@
-import type { Operand } from '../../cpu/instruction.js';
+import { type Operand, sizeOfMask } from '../../cpu/instruction.js';
 import { Area } from '../../layout.js';
 import type { Machine } from '../../machine.js';
 import type { FunctionBuilder } from '../../wasm/function.js';
 import { load, type Value } from '../../wasm/value.js';
-import { Emitter, type Place, sizeOfMask } from '../emitter.js';
+import { Emitter, type Place } from '../emitter.js';
 import type { Helpers } from '../helpers.js';
 import type { Access } from '../locator.js';
 import type { Context } from '../mode.js';

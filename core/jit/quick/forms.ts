@@ -30,5 +30,5 @@ export function formKey(insn: Instruction): number | undefined {
   const prefixes =
     (wordSize === 4 ? 1 : 0) | (addressMask === -1 ? 2 : 0) | (repeat === Repeat.None ? 0 : 4 << (repeat & 1));
   const shape = operandKey(a) | (operandKey(b) << 6) | (c.kind === Kind.None ? 0 : 1 << 12) | (prefixes << 15);
-  return (shape | (clocks << 19) | 0) + 2 ** 29 * (extraClocks + 0x100 * detailOf(insn));
+  return (shape | (clocks << 19)) + 2 ** 29 * (extraClocks + 0x100 * detailOf(insn));
 }

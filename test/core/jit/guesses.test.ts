@@ -1,5 +1,13 @@
 import { expect } from 'chai';
-import { describeInBothEngines, loadReal, machineFor, runReal, runToHalt, STOP } from '../../support/engines.ts';
+import {
+  countFetches,
+  describeInBothEngines,
+  loadReal,
+  machineFor,
+  runReal,
+  runToHalt,
+  STOP,
+} from '../../support/engines.ts';
 import {
   descriptor,
   faults,
@@ -123,15 +131,9 @@ describe('a guess that keeps being wrong', () => {
 
   /** How many instructions the executors had to run, and how many regions were made. */
   function costOf(machine) {
-    const { fetcher, accelerator } = machine.interpreter;
-    const next = fetcher.next.bind(fetcher);
-    let fetches = 0;
-    fetcher.next = () => {
-      fetches++;
-      return next();
-    };
+    const counter = countFetches(machine);
     runToHalt(machine, 2 ** 30);
-    return { fetches, regions: accelerator.regionCount };
+    return { ...counter, regions: machine.interpreter.accelerator.regionCount };
   }
 
   for (const [title, body] of Object.entries({

@@ -1,19 +1,8 @@
 import { expect } from 'chai';
-import { machineFor, runReal } from '../../support/engines.ts';
+import { countFetches, machineFor, runReal } from '../../support/engines.ts';
 import { finishes } from '../../support/protected.ts';
 
 const ROUNDS = 1000;
-
-/** Counts the instructions that are left to the executors. */
-function countFetches({ interpreter: { fetcher } }) {
-  const next = fetcher.next.bind(fetcher);
-  const counter = { fetches: 0 };
-  fetcher.next = () => {
-    counter.fetches++;
-    return next();
-  };
-  return counter;
-}
 
 function loop(body, routines = '') {
   const machine = machineFor('interpreter', { extended: 0 });
