@@ -1,4 +1,3 @@
-export { MemoryDrive, type MemoryDriveOptions } from './dos/drives/memory-drive.js';
 export {
   AbortError,
   DosrunError,
@@ -7,7 +6,8 @@ export {
   NotFoundError,
   TimeoutError,
   UsageError,
-} from './dos/failures.js';
-export { type DosSession, launch, type Options, type Result, run, type WaitOptions } from './dos/session/library.js';
-export type { Mount } from './dos/session/options.js';
-export type { Cell, Screen } from './dos/session/screen.js';
+} from './session/failures.js';
+export { MemoryDrive, type MemoryDriveOptions } from './session/host/memory-drive.js';
+export { type DosSession, launch, type Options, type Result, run, type WaitOptions } from './session/library.js';
+export type { Mount } from './session/options.js';
+export type { Cell, Screen } from './session/screen.js';

@@ -1,8 +1,8 @@
 import minimist from 'minimist';
-import { UsageError } from '../dos/failures.js';
-import { OPTION_NAMES, OptionError } from '../dos/session/options.js';
-import type { Task } from '../dos/session/task.js';
-import { nearest } from '../dos/suggest.js';
+import { UsageError } from '../session/failures.js';
+import { OPTION_NAMES, OptionError } from '../session/options.js';
+import { nearest } from '../session/suggest.js';
+import type { Task } from '../session/task.js';
 
 export const DISPLAYS = ['auto', 'stream', 'screen'] as const;
 export type DisplayMode = (typeof DISPLAYS)[number];

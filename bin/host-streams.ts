@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Sink } from '../dos/console/output.js';
-import { DosrunError, describeHostError } from '../dos/failures.js';
+import { DosrunError, describeHostError } from '../session/failures.js';
 import { Interruption } from './signals.js';
 
 export const STDIN = 0;

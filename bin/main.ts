@@ -1,6 +1,6 @@
-import { DosrunError, describeHostError } from '../dos/failures.js';
-import { OptionError } from '../dos/session/options.js';
 import manifest from '../package.json' with { type: 'json' };
+import { DosrunError, describeHostError } from '../session/failures.js';
+import { OptionError } from '../session/options.js';
 import { flagOf, parseArguments } from './arguments.js';
 import { printable, STDERR, STDOUT, writeNow } from './host-streams.js';
 import { runProgram } from './run.js';

@@ -1,10 +1,10 @@
 import type { Sink } from '../dos/console/output.js';
-import { UsageError } from '../dos/failures.js';
-import { checkOptions, type Settings } from '../dos/session/options.js';
-import { dumpScreen } from '../dos/session/screen.js';
-import { Session } from '../dos/session/session.js';
-import type { Streams } from '../dos/session/streams.js';
-import type { Task } from '../dos/session/task.js';
+import { UsageError } from '../session/failures.js';
+import { checkOptions, type Settings } from '../session/options.js';
+import { dumpScreen } from '../session/screen.js';
+import { Session } from '../session/session.js';
+import type { Streams } from '../session/streams.js';
+import type { Task } from '../session/task.js';
 import type { RunRequest } from './arguments.js';
 import { isTerminal, PipeOutput, STDERR, STDIN, STDOUT, stdinSize, stdinSource, writeNow } from './host-streams.js';
 import { stopOnSignals } from './signals.js';

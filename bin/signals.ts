@@ -1,4 +1,4 @@
-import type { Session } from '../dos/session/session.js';
+import type { Session } from '../session/session.js';
 
 /** These numbers are the same on every system that Node runs on. */
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGPIPE: 13, SIGTERM: 15 } as const;

@@ -3,7 +3,7 @@ import { linear } from '../core/memory.js';
 import { ConsoleFile } from './console/console-file.js';
 import { PipeReader, PipeWriter } from './console/pipe-files.js';
 import type { Dos } from './dos.js';
-import { MemoryDrive } from './drives/memory-drive.js';
+import { RamDrive } from './drives/ram-drive.js';
 import { EMS_DEVICE, openDevice } from './files/devices.js';
 import { driveIndex, Volume } from './files/volume.js';
 import { loadProgram } from './kernel/loader.js';
@@ -33,7 +33,7 @@ export function installDos(dos: Dos): (mission: Mission, environment: readonly s
   }
   installInterrupts(dos, options.xms > 0 ? tablePointer(Table.XmsEntry) : undefined);
   const command = new CommandCom(dos);
-  const systemFiles = new MemoryDrive({ 'COMMAND.COM': command.image });
+  const systemFiles = new RamDrive({ 'COMMAND.COM': command.image });
   paths.volumes[driveIndex(SYSTEM_DRIVE)] = new Volume(driveIndex(SYSTEM_DRIVE), systemFiles, true, dos.codepage);
   return (mission, environment) => {
     command.mission = mission;

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { isAscii, upperAscii } from './text.js';
 
 /** The single-byte code pages of DOS. */
@@ -15,7 +14,11 @@ const NOT_ASCII = /[\u0080-\uffff]/g;
 export class Codepage {
   private upperHalf: string | undefined;
 
-  constructor(private current: number) {}
+  /** `upperHalfOf` gives the characters of a code page's bytes from 80h on. */
+  constructor(
+    private current: number,
+    private readonly upperHalfOf: (codepage: number) => string,
+  ) {}
 
   get number(): number {
     return this.current;
@@ -64,10 +67,8 @@ export class Codepage {
 
   private get table(): string {
     if (this.upperHalf === undefined) {
-      const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
-      const bytes = Buffer.from(Array.from({ length: 0x80 }, (_, i) => 0x80 + i));
       // Some code pages have gaps, which map to control codes that a terminal would obey.
-      this.upperHalf = iconv.decode(bytes, `cp${this.current}`).replace(/\p{Cc}/gu, '\ufffd');
+      this.upperHalf = this.upperHalfOf(this.current).replace(/\p{Cc}/gu, '\ufffd');
     }
     return this.upperHalf;
   }

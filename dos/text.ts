@@ -1,16 +1,42 @@
 /** DOS text is held in strings of one character for each byte, whatever the code page. */
 
+/** A call takes only so many arguments. */
+const CHARACTERS_AT_ONCE = 0x2000;
+
 export function toBytes(text: string): Uint8Array {
-  return Buffer.from(text, 'latin1');
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
 }
 
 export function fromBytes(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  let text = '';
+  for (let at = 0; at < bytes.length; at += CHARACTERS_AT_ONCE)
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + CHARACTERS_AT_ONCE));
+  return text;
+}
+
+export function toUtf8(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
+export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
 /** Such text needs no code page and no normalising, whose tables take time to load. */
 export function isAscii(text: string): boolean {
-  return Buffer.byteLength(text) === text.length;
+  return !/[^\0-\x7f]/.test(text);
 }
 
 export function upperAscii(text: string): string {

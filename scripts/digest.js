@@ -6,7 +6,7 @@ import { join } from 'node:path';
 export const STAMP = 'dist/.sources';
 
 export function sourceDigest() {
-  const folders = ['bin', 'dos', 'bios', 'core', 'scripts'];
+  const folders = ['bin', 'session', 'dos', 'bios', 'core', 'scripts'];
   const sources = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { MemoryDrive } from '../dos/drives/memory-drive.js';
-import { checkOptions } from '../dos/session/options.js';
-import { Session } from '../dos/session/session.js';
+import { MemoryDrive } from '../session/host/memory-drive.js';
+import { checkOptions } from '../session/options.js';
+import { Session } from '../session/session.js';
 import { assemble } from './support/asm.js';
 
 /** The share of guest time in which instructions ran, while a loop with this body waits for 40 ticks. */

@@ -2,7 +2,7 @@ import { ROM_SEGMENT } from '../../bios/rom.js';
 import { type Address, advance, linearOf } from '../../core/asm/inspect.js';
 import { Repeat } from '../../core/cpu/instruction.js';
 import { Reg } from '../../core/layout.js';
-import type { Session } from '../../dos/session/session.js';
+import type { Session } from '../../session/session.js';
 import type { Stops } from './stops.js';
 import type { Target } from './target.js';
 

@@ -1,5 +1,5 @@
 import { ANSI_TO_CGA } from '../../dos/console/ansi.js';
-import { type ColourCode, trueColour } from '../../dos/session/screen.js';
+import { type ColourCode, trueColour } from '../../session/screen.js';
 
 const CUBE_LEVELS = [0, 95, 135, 175, 215, 255];
 

@@ -1,5 +1,5 @@
-import type { Screen } from '../../dos/session/screen.js';
-import type { Session } from '../../dos/session/session.js';
+import type { Screen } from '../../session/screen.js';
+import type { Session } from '../../session/session.js';
 import { STDOUT, writeNow } from '../host-streams.js';
 import { colourCodeFor } from './colours.js';
 import { type Overlay, ScreenView } from './screen-view.js';

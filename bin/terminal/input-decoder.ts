@@ -1,7 +1,7 @@
 /** What a terminal sends, as keys and mouse reports. It knows xterm, tmux, the Linux console and the kitty protocol. */
 import type { PointerState } from '../../bios/mouse/mouse.js';
-import { characterKey, type Key, Modifier, namedKey } from '../../dos/input/keys.js';
-import type { KeyEvent } from '../../dos/input/typist.js';
+import { characterKey, type Key, Modifier, namedKey } from '../../session/input/keys.js';
+import type { KeyEvent } from '../../session/input/typist.js';
 
 export type InputEvent = KeyEvent | { readonly pointer: PointerState };
 

@@ -1,7 +1,7 @@
 import { PLAIN, SHIFTED } from '../../bios/keyboard/layout.js';
-import { parseKey } from '../../dos/input/key-script.js';
-import { characterKey, type Key, Modifier, namedKey } from '../../dos/input/keys.js';
-import type { Session } from '../../dos/session/session.js';
+import { parseKey } from '../../session/input/key-script.js';
+import { characterKey, type Key, Modifier, namedKey } from '../../session/input/keys.js';
+import type { Session } from '../../session/session.js';
 import { Interruption } from '../signals.js';
 import type { Overlay } from './screen-view.js';
 

@@ -3,7 +3,7 @@ import { sep } from 'node:path';
 import { PassThrough } from 'node:stream';
 import type { Frame } from '../../core/devices/video-adapter.js';
 import type { Codepage } from '../../dos/codepage.js';
-import { type ColourCode, lookOf } from '../../dos/session/screen.js';
+import { type ColourCode, lookOf } from '../../session/screen.js';
 import { colourCodeFor } from './colours.js';
 
 /** The part of blessed's screen that is used. Its published types leave out the cell buffer. */

@@ -1,6 +1,6 @@
 import { Control, NORMAL_ATTRIBUTE } from '../../bios/video/display.js';
 import type { Codepage } from '../../dos/codepage.js';
-import { type ColourCode, lookOf, renditionOf } from '../../dos/session/screen.js';
+import { type ColourCode, lookOf, renditionOf } from '../../session/screen.js';
 
 const PASSED_ON: readonly number[] = [Control.Bell, Control.Backspace, Control.LineFeed, Control.Return];
 

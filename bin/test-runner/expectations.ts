@@ -1,6 +1,6 @@
 import type { Codepage } from '../../dos/codepage.js';
-import { COLOUR_NAMES, type Screen } from '../../dos/session/screen.js';
 import { fromBytes } from '../../dos/text.js';
+import { COLOUR_NAMES, type Screen } from '../../session/screen.js';
 import { diff } from './diff.js';
 import type { ColourTest, Expectations, Tests } from './scenario.js';
 

@@ -1,9 +1,9 @@
 import { readAll } from '../../dos/drives/drive.js';
 import { attempt } from '../../dos/errors.js';
-import { AbortError, DosrunError } from '../../dos/failures.js';
-import { Capture } from '../../dos/session/capture.js';
-import { Session } from '../../dos/session/session.js';
 import { locateWord } from '../../dos/shell/search-path.js';
+import { AbortError, DosrunError } from '../../session/failures.js';
+import { Capture } from '../../session/host/capture.js';
+import { Session } from '../../session/session.js';
 import { looksAtScreen, unmet } from './expectations.js';
 import { type Expectations, Scenario, type Step } from './scenario.js';
 import { Snapshots } from './snapshots.js';

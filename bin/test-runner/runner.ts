@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { describeHostError, UsageError } from '../../dos/failures.js';
+import { describeHostError, UsageError } from '../../session/failures.js';
 import type { TestRequest } from '../arguments.js';
 import { isTerminal, STDERR, STDOUT, writeNow } from '../host-streams.js';
 import type { Verdict } from './play.js';

@@ -1,8 +1,9 @@
 import { parseDocument, type YAMLError } from 'yaml';
-import { Codepage } from '../../dos/codepage.js';
-import { DosrunError, UsageError } from '../../dos/failures.js';
-import { KeyScriptError, parseKeyScript, type ScriptStep } from '../../dos/input/key-script.js';
-import { checkOptions, OptionError, type Settings } from '../../dos/session/options.js';
+import type { Codepage } from '../../dos/codepage.js';
+import { DosrunError, UsageError } from '../../session/failures.js';
+import { openCodepage } from '../../session/host/codepages.js';
+import { KeyScriptError, parseKeyScript, type ScriptStep } from '../../session/input/key-script.js';
+import { checkOptions, OptionError, type Settings } from '../../session/options.js';
 import { readUserText } from './user-text.js';
 import { Mistake, Validator } from './validate.js';
 
@@ -96,7 +97,7 @@ export class Scenario {
       if (error instanceof OptionError) throw this.mistake(`options.${error.option}`, error.message);
       throw error instanceof Mistake ? new UsageError(`${file}:${this.lineAt(error.offset)}: ${error.message}`) : error;
     }
-    this.codepage = new Codepage(this.settings.codepage);
+    this.codepage = openCodepage(this.settings.codepage);
     this.scripts = (this.fields.steps ?? []).map((step, i) => this.scriptOf(step, `steps.${i}`));
     this.checkSense();
   }

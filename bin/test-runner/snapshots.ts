@@ -1,8 +1,8 @@
 /** Stored screens: text files that review and merge well. docs/testing.md describes the format. */
 import fs from 'node:fs';
 import { hex } from '../../core/asm/syntax.js';
-import { describeHostError, UsageError } from '../../dos/failures.js';
-import type { Screen } from '../../dos/session/screen.js';
+import { describeHostError, UsageError } from '../../session/failures.js';
+import type { Screen } from '../../session/screen.js';
 import { diff } from './diff.js';
 import { readUserText } from './user-text.js';
 

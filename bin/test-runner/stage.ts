@@ -1,10 +1,10 @@
 /** The drives that a scenario plays on: copy-on-write views of its folders, with its own files added. */
 import path from 'node:path';
-import { HostDrive, inspectHostPath } from '../../dos/drives/host-drive.js';
-import { MemoryDrive } from '../../dos/drives/memory-drive.js';
-import { UsageError } from '../../dos/failures.js';
-import { ReadOnlyDrive } from '../../dos/session/mounts.js';
 import { toBytes } from '../../dos/text.js';
+import { UsageError } from '../../session/failures.js';
+import { HostDrive, inspectHostPath } from '../../session/host/host-drive.js';
+import { MemoryDrive } from '../../session/host/memory-drive.js';
+import { ReadOnlyDrive } from '../../session/mounts.js';
 import { fromHex } from './expectations.js';
 import type { Contents, Scenario } from './scenario.js';
 import { SNAPSHOT_NAME } from './snapshots.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { describeHostError, UsageError } from '../../dos/failures.js';
 import { decodeUnicode } from '../../dos/text.js';
+import { describeHostError, UsageError } from '../../session/failures.js';
 
 const MAX_SIZE = 1024 * 1024;
 

@@ -1,7 +1,7 @@
 /** Reads YAML against the scenario's JSON Schema, so that editors and the runner hold files to the same rules. */
 import { type Document, isAlias, isMap, isScalar, isSeq, type Node, type YAMLMap } from 'yaml';
-import { nearest } from '../../dos/suggest.js';
 import root from '../../schema/scenario.json' with { type: 'json' };
+import { nearest } from '../../session/suggest.js';
 
 /** The part of JSON Schema that ours uses. */
 interface Schema {

@@ -1,5 +1,4 @@
-import type { Codepage } from '../codepage.js';
-import { toBytes } from '../text.js';
+import { joinBytes } from '../text.js';
 
 /** Bytes kept after they are read, for programs that look ahead and then seek back. */
 const HISTORY = 0x10000;
@@ -77,21 +76,9 @@ export class InputPipe {
     if (chunk === undefined) this.ended = true;
     else {
       const dropped = Math.max(0, Math.min(this.position, this.received) - HISTORY - this.start);
-      this.buffer = Buffer.concat([this.buffer.subarray(dropped), chunk]);
+      this.buffer = joinBytes([this.buffer.subarray(dropped), chunk]);
       this.start += dropped;
     }
     this.onArrival();
   }
-}
-
-/** Turns UTF-8 with any line ends into DOS text. Call it with each chunk in turn. */
-export function dosTextEncoder(codepage: Codepage): (chunk: Uint8Array) => Uint8Array {
-  const decoder = new TextDecoder();
-  let afterReturn = false;
-  return (chunk) => {
-    const text = decoder.decode(chunk, { stream: true });
-    const converted = text.replace(/\r?\n/g, (end, at) => (at === 0 && afterReturn && end === '\n' ? end : '\r\n'));
-    if (text !== '') afterReturn = text.endsWith('\r');
-    return toBytes(codepage.encode(converted));
-  };
 }

@@ -1,6 +1,4 @@
 import { NORMAL_ATTRIBUTE } from '../../bios/video/display.js';
-import type { Codepage } from '../codepage.js';
-import { fromBytes } from '../text.js';
 
 /** Somewhere on the host for the guest's output to go. */
 export interface Sink {
@@ -18,7 +16,7 @@ const BUFFER_SIZE = 0x10000;
 export class Output {
   /** What slow sinks have asked us to wait for. */
   readonly backlog = new Set<Promise<void>>();
-  private readonly buffer = Buffer.allocUnsafe(BUFFER_SIZE);
+  private readonly buffer = new Uint8Array(BUFFER_SIZE);
   private length = 0;
   private sink: Sink | undefined;
   private attribute = NORMAL_ATTRIBUTE;
@@ -37,7 +35,7 @@ export class Output {
   flush(): void {
     const { length } = this;
     this.length = 0;
-    if (length > 0) this.send(Buffer.from(this.buffer.subarray(0, length)));
+    if (length > 0) this.send(this.buffer.slice(0, length));
   }
 
   private send(bytes: Uint8Array): void {
@@ -46,23 +44,4 @@ export class Output {
     this.backlog.add(pending);
     pending.then(() => this.backlog.delete(pending));
   }
-}
-
-/** Turns DOS text into UTF-8 with LF line ends, and drops Ctrl-Z. */
-export function asUnixText(sink: Sink, codepage: Codepage): Sink {
-  let heldReturn = '';
-  const send = (text: string): Promise<void> | undefined =>
-    sink.write(Buffer.from(codepage.decode(text)), NORMAL_ATTRIBUTE);
-  return {
-    isTerminal: false,
-    write(bytes): Promise<void> | undefined {
-      const text = (heldReturn + fromBytes(bytes)).replaceAll('\x1a', '').replace(/\r+\n/g, '\n');
-      heldReturn = text.endsWith('\r') ? '\r' : '';
-      return send(heldReturn ? text.slice(0, -1) : text);
-    },
-    end(): void {
-      if (heldReturn) send(heldReturn);
-      sink.end?.();
-    },
-  };
 }

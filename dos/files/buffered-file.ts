@@ -53,7 +53,7 @@ export class BufferedFile {
     if (!this.holds(position, count)) {
       this.sync();
       if (count > WINDOW_SIZE / 2) {
-        const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(count, this.size - position)));
+        const bytes = new Uint8Array(Math.max(0, Math.min(count, this.size - position)));
         return bytes.subarray(0, this.file.read(bytes, position));
       }
       this.start = position;

@@ -1,6 +1,7 @@
 import { linear, type Memory } from '../../core/memory.js';
 import { DosError, Errno } from '../errors.js';
 import type { DiskFile } from '../files/disk-file.js';
+import { fromBytes, viewOf } from '../text.js';
 import { paragraphs } from './arena.js';
 import { PSP_SIZE } from './psp.js';
 
@@ -29,9 +30,13 @@ export interface Executable {
   readonly header?: ExeHeader;
 }
 
-function readAt(file: DiskFile, position: number, count: number): Buffer {
+function readAt(file: DiskFile, position: number, count: number): Uint8Array {
   file.seek(position);
-  return Buffer.from(file.readNow(count));
+  return new Uint8Array(file.readNow(count));
+}
+
+function wordAt(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8);
 }
 
 function damaged(reason: string): DosError {
@@ -42,7 +47,7 @@ function damaged(reason: string): DosError {
 export function readExecutable(file: DiskFile): Executable {
   const start = readAt(file, 0, HEADER_SIZE);
   if (start.length === 0) throw damaged('the file is empty');
-  if (['MZ', 'ZM'].includes(start.toString('latin1', 0, 2))) return readExe(file, start);
+  if (['MZ', 'ZM'].includes(fromBytes(start.subarray(0, 2)))) return readExe(file, start);
   if (file.size > MAX_COM_SIZE) {
     throw new DosError(
       Errno.NotEnoughMemory,
@@ -52,11 +57,11 @@ export function readExecutable(file: DiskFile): Executable {
   return { image: readAt(file, 0, file.size), paragraphs: paragraphs(file.size), relocations: [] };
 }
 
-function readExe(file: DiskFile, start: Buffer): Executable {
+function readExe(file: DiskFile, start: Uint8Array): Executable {
   if (start.length < HEADER_SIZE) throw damaged('the file is truncated: its EXE header is incomplete');
   const [pages, relocationCount, headerParagraphs, minExtra, maxExtra, ss, sp, , ip, cs, relocationsAt] = Array.from(
     { length: 11 },
-    (_, i) => start.readUInt16LE(4 + 2 * i),
+    (_, i) => wordAt(start, 4 + 2 * i),
   );
   const imageAt = 16 * headerParagraphs;
   const size = (pages & 0x7ff) * PAGE_SIZE - imageAt;
@@ -68,18 +73,19 @@ function readExe(file: DiskFile, start: Buffer): Executable {
     throw damaged(`the file is truncated: it has ${file.size} bytes, fewer than its EXE header says`);
   }
   const relocations = Array.from({ length: relocationCount }, (_, i) =>
-    linear(table.readUInt16LE(4 * i + 2), table.readUInt16LE(4 * i)),
+    linear(wordAt(table, 4 * i + 2), wordAt(table, 4 * i)),
   );
   return { image, paragraphs: paragraphs(size), relocations, header: { minExtra, maxExtra, ss, sp, ip, cs } };
 }
 
 /** Copies a program into memory, adding `relocation` to the segments in it. */
 export function placeExecutable(memory: Memory, program: Executable, segment: number, relocation = segment): void {
-  const image = Buffer.from(program.image);
+  const image = program.image.slice();
+  const view = viewOf(image);
   const outside: number[] = [];
   // Relocating first means that loading the same program again changes no byte, and keeps its translated code.
   for (const at of program.relocations) {
-    if (at + 2 <= image.length) image.writeUInt16LE((image.readUInt16LE(at) + relocation) & 0xffff, at);
+    if (at + 2 <= image.length) view.setUint16(at, wordAt(image, at) + relocation, true);
     else outside.push(linear(segment, at));
   }
   memory.writeBytes(linear(segment), image);

@@ -4,7 +4,7 @@ import { attempt } from '../errors.js';
 import { existing } from '../files/file-system.js';
 import { OpenMode } from '../files/open-file.js';
 import type { Location } from '../files/paths.js';
-import { decodeUnicode, fromBytes, markedEncoding, upperAscii } from '../text.js';
+import { decodeUnicode, fromBytes, markedEncoding, toBytes, upperAscii } from '../text.js';
 import { CommandError } from './syntax.js';
 
 const MAX_SIZE = 4 * 1024 * 1024;
@@ -18,7 +18,7 @@ const LABEL_LENGTH = 8;
 function toDosText(bytes: Uint8Array, codepage: Codepage): string {
   if (markedEncoding(bytes)) return codepage.encode(decodeUnicode(bytes));
   return fromBytes(bytes).replace(/[ -~]?[\x80-\xff][^\r\n]*/g, (text) => {
-    const unicode = Buffer.from(text, 'latin1').toString();
+    const unicode = new TextDecoder('utf-8', { ignoreBOM: true }).decode(toBytes(text));
     return !unicode.includes('\ufffd') && codepage.canEncode(unicode) ? codepage.encode(unicode) : text;
   });
 }

@@ -1,7 +1,7 @@
 import type { Routine } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
 import type { Dos } from '../dos.js';
-import { MemoryDrive } from '../drives/memory-drive.js';
+import { RamDrive } from '../drives/ram-drive.js';
 import { attempt } from '../errors.js';
 import { DiskFile } from '../files/disk-file.js';
 import { Handle } from '../files/handles.js';
@@ -22,7 +22,7 @@ function openOutput(dos: Dos, { output = '', appends }: Stage): OpenFile {
 
 /** A pipe is a file, as in DOS, but one in memory, so that it leaves nothing behind and needs no writable drive. */
 function createPipe(dos: Dos): OpenFile {
-  const volume = new Volume(dos.state.drive, new MemoryDrive(), false, dos.codepage);
+  const volume = new Volume(dos.state.drive, new RamDrive(), false, dos.codepage);
   return dos.files.create(dos.paths.locateIn(volume.root, 'PIPE'));
 }
 

@@ -6,9 +6,9 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { KEY_CODES } from '../../dos/input/keys.ts';
-import { OPTION_NAMES } from '../../dos/session/options.ts';
 import schema from '../../schema/scenario.json' with { type: 'json' };
+import { KEY_CODES } from '../../session/input/keys.ts';
+import { OPTION_NAMES } from '../../session/options.ts';
 import { COMMAND, folderWith, PROGRAMS, ROOT } from '../support/command.ts';
 
 const page = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');

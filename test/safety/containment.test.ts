@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { teletypeText } from '../../bin/terminal/stream-console.ts';
-import { CODEPAGES, Codepage } from '../../dos/codepage.ts';
+import { CODEPAGES } from '../../dos/codepage.ts';
 import { MemoryDrive, run } from '../../index.ts';
+import { openCodepage } from '../../session/host/codepages.ts';
 import { assemble } from '../support/asm.ts';
 import { folderWith } from '../support/command.ts';
 import { latin1, startDos } from '../support/dos.ts';
@@ -79,7 +80,7 @@ describe("a guest's bytes", () => {
   it('reach a terminal with no control code but BEL, BS, CR and LF, in any code page', () => {
     const bytes = Uint8Array.from({ length: 256 }, (_, i) => i);
     for (const number of CODEPAGES)
-      expect(teletypeText(bytes, 7, new Codepage(number)).match(/\p{Cc}/gu), `code page ${number}`).to.eql([
+      expect(teletypeText(bytes, 7, openCodepage(number)).match(/\p{Cc}/gu), `code page ${number}`).to.eql([
         ...'\x07\b\n\r',
       ]);
   });

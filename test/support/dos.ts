@@ -3,10 +3,10 @@ import { Code } from '../../bios/rom.ts';
 import { Flag } from '../../core/cpu/flags.ts';
 import { Translator } from '../../core/jit/translator.ts';
 import { farPointer, linear } from '../../core/memory.ts';
-import { MemoryDrive } from '../../dos/drives/memory-drive.ts';
-import { parseKeyScript } from '../../dos/input/key-script.ts';
-import { checkOptions } from '../../dos/session/options.ts';
-import { Session } from '../../dos/session/session.ts';
+import { MemoryDrive } from '../../session/host/memory-drive.ts';
+import { parseKeyScript } from '../../session/input/key-script.ts';
+import { checkOptions } from '../../session/options.ts';
+import { Session } from '../../session/session.ts';
 import { assemble } from './asm.ts';
 
 /** Offsets in the program's one segment. */

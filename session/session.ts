@@ -1,0 +1,281 @@
+import { SECOND } from '../core/clock.js';
+import type { Pc } from '../core/pc.js';
+import { installDos } from '../dos/boot.js';
+import type { Sink } from '../dos/console/output.js';
+import type { Dos } from '../dos/dos.js';
+import { toUtf8 } from '../dos/text.js';
+import { assemble } from './assembly.js';
+import { diagnose, runningProgram, starvation } from './diagnosis.js';
+import { DosrunError, TimeoutError } from './failures.js';
+import { hostNow } from './host/clock.js';
+import { openCodepage } from './host/codepages.js';
+import { parseKeyScript } from './input/key-script.js';
+import { Typist } from './input/typist.js';
+import { firstEnvironment, mountDrives } from './mounts.js';
+import type { Settings, TraceTopic } from './options.js';
+import { dumpScreen, Screen } from './screen.js';
+import { connectInput, connectSink, fileSink, type Streams } from './streams.js';
+import { prepareTask, type Task } from './task.js';
+
+// In host microseconds.
+/** How long the machine runs before the event loop gets a turn. */
+const TURN = 5000;
+const FOREVER = Number.POSITIVE_INFINITY;
+/** How long a repeatable run waits for the first byte of a pipe that the program only polls. */
+const INPUT_PATIENCE = 2 * SECOND;
+const RECHECK = 100_000;
+const MAX_TIMER = 1000 * SECOND;
+/** How long the machine has to have run before it is worth writing WebAssembly for. */
+const WORTH_COMPILING = TURN;
+
+interface Waiter {
+  readonly test: () => boolean;
+  readonly resolve: (met: boolean) => void;
+}
+
+/** One machine from power-on to exit. It runs in turns on the event loop, and sleeps when the guest does. */
+export class Session {
+  readonly dos: Dos;
+  readonly pc: Pc;
+  readonly typist: Typist;
+  /** Whether to run only while someone is waiting in `until`, which keeps a driven session repeatable. */
+  onDemand = false;
+  /** Called whenever the event loop gets a turn, with all output written. */
+  readonly afterTurn = new Set<() => void>();
+  private readonly sinks: Sink[];
+  private readonly waiters = new Set<Waiter>();
+  private readonly deadline: number;
+  private exitCode: number | undefined;
+  private failure: unknown;
+  private ended = false;
+  private pauses = 0;
+  private timeRun = 0;
+  private inputDeadline: number | undefined;
+  private wakeUp: (() => void) | undefined;
+
+  /** Throws if the options cannot be followed or the program is not there. Nothing runs until `run`. */
+  constructor(
+    task: Task,
+    private readonly settings: Settings,
+    private readonly streams: Streams,
+  ) {
+    const codepage = openCodepage(settings.codepage);
+    const script = parseKeyScript(settings.keys ?? '', codepage);
+    const pipe = connectInput(streams, settings.text, codepage);
+    const [stdout, stderr] = [streams.stdout, streams.stderr].map((sink) => connectSink(sink, settings.text, codepage));
+    const holdsForInput = (): boolean => {
+      this.inputDeadline ??= hostNow() + INPUT_PATIENCE;
+      return this.pc.clock.isRepeatable && (pipe?.received !== 0 || hostNow() < this.inputDeadline);
+    };
+    const stdin = streams.typesStdin ? undefined : pipe;
+    const dos = assemble(settings, codepage, {
+      stdout,
+      stderr,
+      stdin,
+      watchesScreen: streams.watchesScreen,
+      holdsForInput,
+    });
+    this.dos = dos;
+    this.pc = dos.pc;
+    this.typist = new Typist(dos, pipe, (text) => this.screen.shows(text));
+    this.typist.addScript(script);
+    if (pipe) pipe.onArrival = () => this.noteInput();
+
+    mountDrives(dos, settings);
+    const finish = (code: number): void => {
+      this.exitCode = code;
+    };
+    const start = installDos(dos);
+    const { location, perform } = prepareTask(dos, task, settings);
+    start({ perform, finish }, firstEnvironment(dos, settings, location));
+    this.sinks = [stdout, stderr, ...this.openFiles()];
+    this.deadline = hostNow() + SECOND * (settings.timeout ?? FOREVER);
+  }
+
+  get screen(): Screen {
+    return new Screen(this.pc.video.frame(), this.dos.codepage);
+  }
+
+  /** Whether no more of the guest will run. */
+  get isFinishing(): boolean {
+    return this.exitCode !== undefined || this.failure !== undefined;
+  }
+
+  get hasEnded(): boolean {
+    return this.ended;
+  }
+
+  /** Resolves with the exit code. However it ends, all that the guest wrote has been written out. */
+  async run(): Promise<number> {
+    try {
+      if (this.settings.trace) await this.startTrace(this.settings.trace);
+      while (!this.isFinishing) {
+        const began = hostNow();
+        const wait = this.takeTurn(began + TURN);
+        this.timeRun += hostNow() - began;
+        this.flush();
+        for (const listener of this.afterTurn) listener();
+        if (!this.isFinishing) await Promise.all([this.rest(wait), this.loadEngines()]);
+      }
+      while (this.streams.awaitsSinks && this.failure === undefined && this.dos.output.backlog.size > 0)
+        await this.rest(FOREVER);
+    } catch (error) {
+      this.failure ??= error;
+    }
+    this.shutDown();
+    if (this.failure === undefined) return this.exitCode ?? 0;
+    const error = diagnose(this.dos, this.failure);
+    if (error instanceof DosrunError) error.screen = this.screen.text();
+    throw error;
+  }
+
+  /** Ends the run with an error, at the next turn. */
+  stop(reason: unknown): void {
+    this.failure ??= reason;
+    this.nudge();
+  }
+
+  /** Resolves with true once a condition holds between two slices, or false if the machine ends or `signal` aborts. */
+  until(test: () => boolean, signal?: AbortSignal): Promise<boolean> {
+    if (this.ended || test()) return Promise.resolve(test());
+    return new Promise((resolve) => {
+      const waiter = { test, resolve };
+      this.waiters.add(waiter);
+      signal?.addEventListener('abort', () => this.waiters.delete(waiter) && resolve(false));
+      this.nudge();
+    });
+  }
+
+  /** Stops the processor and guest time until the function that is returned is called. */
+  pause(): () => void {
+    this.pauses++;
+    this.pc.clock.pause();
+    return () => {
+      if (--this.pauses === 0) this.pc.clock.resume();
+      this.nudge();
+    };
+  }
+
+  /** Cuts a sleep short, because there may be something to do. */
+  nudge(): void {
+    this.wakeUp?.();
+  }
+
+  flush(): void {
+    this.dos.files.sync();
+    this.dos.output.flush();
+  }
+
+  private async startTrace(topics: readonly TraceTopic[]): Promise<void> {
+    const { traceFile } = this.settings;
+    const sink = traceFile === undefined ? this.streams.stderr : fileSink(traceFile);
+    if (traceFile !== undefined) this.sinks.push(sink);
+    (await import('./trace/tracer.js')).trace(this.dos, topics, sink);
+  }
+
+  /** When they come in makes no difference to the guest. */
+  private async loadEngines(): Promise<void> {
+    const { machine } = this.pc;
+    if (machine.interpreter.innerLoop || this.timeRun < WORTH_COMPILING) return;
+    const { QuickLoop, Translator } = await import('../core/jit/index.js');
+    machine.interpreter.innerLoop = new QuickLoop(machine);
+    if (this.settings.jit) machine.interpreter.accelerator = new Translator(machine);
+  }
+
+  private openFiles(): Sink[] {
+    const { printer, dumpScreen: dumpName, text } = this.settings;
+    const { dos } = this;
+    const sinks: Sink[] = [];
+    if (printer !== undefined) {
+      const sink = connectSink(fileSink(printer), text, dos.codepage);
+      dos.bios.print = (bytes) => dos.output.write(sink, bytes);
+      sinks.push(sink);
+    }
+    if (dumpName !== undefined) {
+      const sink = fileSink(dumpName);
+      const end = (): void => {
+        sink.write(toUtf8(dumpScreen(this.screen, dumpName)), 0);
+        sink.end?.();
+      };
+      sinks.push({ ...sink, end });
+    }
+    return sinks;
+  }
+
+  private noteInput(): void {
+    if (!this.pc.clock.isRepeatable) this.pc.wake();
+    this.nudge();
+  }
+
+  /** Returns how long the host may sleep. */
+  private takeTurn(end: number): number {
+    if (this.onDemand && this.waiters.size === 0) return FOREVER;
+    while (this.pauses === 0 && this.dos.output.backlog.size === 0) {
+      const wait = this.runSlice();
+      if (wait !== undefined) return wait;
+      if (hostNow() >= end) return 0;
+    }
+    return FOREVER;
+  }
+
+  /** Returns undefined to go straight on. */
+  private runSlice(): number | undefined {
+    const { pc, typist } = this;
+    if (!pc.isSuspended) {
+      if (typist.update()) return RECHECK;
+      if (this.releaseWaiters()) return 0;
+      if (typist.isStarved && !this.streams.keyboardOpen) throw starvation(this.dos, typist.awaitedText);
+      // Skipping a wait that has no end would only burn the host's time.
+      if (typist.isStarved && pc.clock.isRepeatable) return FOREVER;
+    }
+    const wait = pc.runSlice();
+    if (pc.isSuspended) return RECHECK;
+    return wait > 0 ? wait : undefined;
+  }
+
+  private releaseWaiters(): boolean {
+    const met = [...this.waiters].filter(({ test }) => test());
+    for (const waiter of met) {
+      this.waiters.delete(waiter);
+      waiter.resolve(true);
+    }
+    return met.length > 0;
+  }
+
+  private async rest(wait: number): Promise<void> {
+    const time = Math.min(wait, this.deadline - hostNow(), MAX_TIMER);
+    for (const pending of this.dos.output.backlog) pending.then(() => this.nudge());
+    await new Promise<void>((resolve) => {
+      // Timers are no finer than a millisecond.
+      if (time < 300) setImmediate(resolve);
+      else {
+        const timer = setTimeout(resolve, Math.ceil(time / 1000));
+        if (time === MAX_TIMER && this.onDemand) timer.unref();
+        this.wakeUp = () => {
+          clearTimeout(timer);
+          resolve();
+        };
+      }
+    });
+    this.wakeUp = undefined;
+    if (hostNow() >= this.deadline)
+      throw new TimeoutError(`${runningProgram(this.dos)} was stopped after ${this.settings.timeout} seconds`);
+  }
+
+  private shutDown(): void {
+    const { files, output } = this.dos;
+    for (const step of [
+      () => files.shutDown(),
+      () => output.flush(),
+      ...this.sinks.map((sink) => () => sink.end?.()),
+    ]) {
+      try {
+        step();
+      } catch (error) {
+        this.failure ??= error;
+      }
+    }
+    this.ended = true;
+    for (const { test, resolve } of this.waiters) resolve(test());
+  }
+}
