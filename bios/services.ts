@@ -197,7 +197,6 @@ export class Services {
   }
 
   private enter(address: number): boolean {
-    this.pc.machine.shortcut?.settle();
     const entry = this.latest?.address === address ? this.latest : this.entries.get(address);
     this.latest = entry;
     if (entry === undefined) {

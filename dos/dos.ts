@@ -17,7 +17,6 @@ import type { Directory } from './files/directory.js';
 import { FcbFiles } from './files/fcb-files.js';
 import { FileSystem, type LetterCase } from './files/file-system.js';
 import { FileTable, Handles } from './files/handles.js';
-import { Loans } from './files/loans.js';
 import { hasWildcards } from './files/names.js';
 import type { OpenFile } from './files/open-file.js';
 import { type Location, type PathRules, Paths } from './files/paths.js';
@@ -69,7 +68,6 @@ export class Dos {
   readonly paths: Paths;
   readonly files: FileSystem;
   readonly fileTable = new FileTable();
-  readonly loans: Loans;
   readonly fcbFiles: FcbFiles;
   /** The directories that searches are under way in. */
   readonly searched = new Tickets<Directory>();
@@ -104,7 +102,6 @@ export class Dos {
     this.calendar = new Calendar(bios);
     this.paths = new Paths(this.codepage, () => this.state.drive);
     this.files = new FileSystem(this.calendar, options.letterCase, () => this.state.psp);
-    this.loans = new Loans(this);
     this.fcbFiles = new FcbFiles(this.files);
     this.keyboard = new Keyboard(this);
     this.console = new Console(this);

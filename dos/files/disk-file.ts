@@ -21,17 +21,6 @@ export class DiskFile extends OpenFile {
     return this.shared.size;
   }
 
-  /** How many bytes could be read, or written, with no more to do than copy them from the buffer or to it. */
-  get readyToRead(): number {
-    return this.canRead && !this.shared.hasLocks ? this.shared.heldFrom(this.position) : 0;
-  }
-
-  get readyToWrite(): number {
-    const needsNote = this.info & DeviceInfo.Unwritten || this.files.timeFor(this.entry.parent.volume) !== undefined;
-    if (!this.canWrite || this.shared.hasLocks || needsNote) return 0;
-    return Math.max(0, Math.min(this.shared.roomFrom(this.position), MAX_FILE_SIZE - this.position));
-  }
-
   readNow(count: number): Uint8Array {
     this.checkLocks(count);
     const bytes = this.shared.read(this.position, count);

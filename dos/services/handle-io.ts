@@ -5,7 +5,6 @@ import { packTime, unpackTime } from '../calendar.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { DiskFile } from '../files/disk-file.js';
-import { Direction } from '../files/loans.js';
 import type { OpenFile } from '../files/open-file.js';
 import { paragraphs } from '../kernel/arena.js';
 import { NO_FILE, PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
@@ -27,7 +26,6 @@ function read(dos: Dos): Outcome {
   if (!file.canRead) throw new DosError(Errno.AccessDenied);
   if (!(file instanceof DiskFile)) return readDevice(dos, file);
   finishRead(dos, file.readInto(memory, regs.dsDx, regs.cx));
-  dos.loans.offer(Direction.Read, regs.bx);
 }
 
 function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine {
@@ -42,7 +40,6 @@ function write(dos: Dos): Outcome {
   dos.cpu.charge(count >> 2);
   if (!(file instanceof DiskFile)) return writeDevice(dos, file, memory.readBytes(address, count));
   regs.ax = file.writeFrom(memory, address, count);
-  dos.loans.offer(Direction.Write, regs.bx);
 }
 
 function seek({ regs, handles }: Dos): void {

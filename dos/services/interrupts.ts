@@ -5,7 +5,6 @@ import { withA20 } from '../../bios/system.js';
 import { Vector } from '../../core/cpu/faults.js';
 import { Poll } from '../../core/idle.js';
 import { MEGABYTE } from '../../core/layout.js';
-import { farToLinear } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { Errno } from '../errors.js';
 import { paragraphs } from '../kernel/arena.js';
@@ -13,7 +12,6 @@ import { DosVector, ExitKind, stayResident, terminate } from '../kernel/processe
 import { CPM_ENTRY } from '../kernel/psp.js';
 import { toBytes } from '../text.js';
 import { Int21 } from './int21.js';
-import { writeRecordShortcut } from './record-shortcut.js';
 
 const INSTALLED = 0xff;
 const DIVIDE_OVERFLOW_CODE = 0xff;
@@ -89,11 +87,6 @@ export function installInterrupts(dos: Dos, xmsEntry: number | undefined): void 
   });
   services.serve(0x20, () => terminate(dos, 0, ExitKind.Normal));
   services.serve(0x21, () => int21.call());
-  dos.pc.machine.shortcut = {
-    address: farToLinear(services.defaultVectors[0x21]),
-    body: (f) => writeRecordShortcut(f, dos),
-    settle: () => dos.loans.settle(),
-  };
   services.defaultVectors[DosVector.CtrlC] = bios.rom.add(DEFAULT_CTRL_C);
   services.defaultVectors[DosVector.CriticalError] = bios.rom.add(DEFAULT_CRITICAL_ERROR);
   // No drive has sectors. These two leave the flags on the stack.
