@@ -79,7 +79,7 @@ export class CommandCom {
     if (goesOn && mode.toUpperCase() !== 'C') yield* shell.converse();
     shell.psp.parent = parent;
     dos.state.psp = shell.psp.segment;
-    terminate(dos, shell.status, ExitKind.Normal);
+    terminate(dos, shell.exitCode, ExitKind.Normal);
   }
 
   /** INT 2Eh: the first shell runs the counted line at DS:SI, so that SET changes the master environment. */

@@ -34,9 +34,9 @@ export class Shell {
   readonly variables: Variables;
   echoes = true;
   errorLevel = 0;
-  /** What the shell would exit with: the last program's code, unless the last command could not be carried out. */
-  status = 0;
   batch: BatchFile | undefined;
+  /** Why the last command could not be carried out. */
+  private failure: Status | undefined;
   private depth = 0;
   private readonly history: string[] = [];
 
@@ -47,6 +47,16 @@ export class Shell {
     private readonly yieldPoint: number,
   ) {
     this.variables = new Variables(dos, psp);
+  }
+
+  /** What the host is told at the end. */
+  get status(): number {
+    return this.failure ?? this.errorLevel;
+  }
+
+  /** What a DOS parent is told. Makefiles count on 0 from a DEL that finds nothing, MS-DOS 4.0's own among them. */
+  get exitCode(): number {
+    return this.failure === Status.Failed ? 0 : this.status;
   }
 
   print(text: string): Routine {
@@ -68,12 +78,12 @@ export class Shell {
     } catch (error) {
       if (error instanceof ExitRequest) return false;
       if (error instanceof TooDeep) {
-        this.status = Status.Failed;
+        this.failure = Status.Failed;
         yield* this.complain(error);
         return true;
       }
       if (!(error instanceof BreakRequest)) throw error;
-      this.status = Status.Interrupted;
+      this.failure = Status.Interrupted;
       if (error.message === '') yield* this.dos.console.write(toBytes('^C\r\n'), this.dos.console.echoSink, false);
     }
     return true;
@@ -122,7 +132,7 @@ export class Shell {
     const name = /^[a-z]+(?=$|[ \t,;=/\\.+[\]"]|:(?<=echo:|goto:))/i.exec(command)?.[0] ?? '';
     const internal = COMMANDS.get(name.toUpperCase());
     const drive = /^([a-z]):\\?[ \t]*$/i.exec(command)?.[1];
-    if (internal || drive) this.status = this.errorLevel;
+    if (internal || drive) this.failure = undefined;
     if (drive) this.dos.state.drive = this.dos.paths.volume(driveIndex(drive) + 1).index;
     else if (internal === undefined) yield* this.runExternal(command);
     else if (/^[ \t]*\/\?/.test(command.slice(name.length)))
@@ -137,7 +147,8 @@ export class Shell {
       return;
     }
     const result = yield* launch(this.dos, this.psp, location.entry?.dosPath ?? name, tail);
-    this.status = this.errorLevel = result & 0xff;
+    this.errorLevel = result & 0xff;
+    this.failure = undefined;
     if (result === ExitKind.CtrlC << 8) throw new BreakRequest('already shown');
   }
 
@@ -147,7 +158,7 @@ export class Shell {
       yield* work;
     } catch (error) {
       if (!(error instanceof CommandError || error instanceof DosError)) throw error;
-      if (this.status === this.errorLevel) this.status = Status.Failed;
+      this.failure ??= Status.Failed;
       yield* this.complain(error);
     }
   }
@@ -223,11 +234,11 @@ export class Shell {
   private *runExternal(command: string): Routine {
     const name = /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(command)?.[0] ?? '';
     const location = findProgram(this.dos, name, this.variables.get('PATH'));
-    this.status = location ? Status.CannotRun : Status.NotFound;
+    this.failure = location ? Status.CannotRun : Status.NotFound;
     if (location === undefined) throw new CommandError(`Bad command or file name - ${name}`);
     try {
       yield* this.start(location, name, command.slice(name.length));
-      this.status = this.errorLevel;
+      this.failure = undefined;
     } catch (error) {
       throw error instanceof DosError
         ? new CommandError(`Cannot execute ${location.entry?.dosPath}: ${error.message}`)

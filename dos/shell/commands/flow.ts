@@ -88,7 +88,7 @@ export const flowCommands: Commands = {
   EXIT: {
     usage: '[code]',
     run(shell, text): void {
-      if (/^\s*\d+\s*$/.test(text)) shell.status = Number(text) & 0xff;
+      if (/^\s*\d+\s*$/.test(text)) shell.errorLevel = Number(text) & 0xff;
       throw new ExitRequest();
     },
   },

@@ -126,6 +126,11 @@ describe('running programs from the shell', () => {
       expect([file('O'), exitCode]).to.eql(['6\r\n', 6]);
     });
 
+    it('gives a program 0 when an internal command fails', async () => {
+      const { errors, exitCode } = await batch('out', { 'OUT.COM': shellsOut(' /C DEL ABSENT.LIB') });
+      expect([errors, exitCode]).to.eql([['File not found'], 0]);
+    });
+
     it('has a copy of the environment', async () => {
       const { out } = await batch('set a=outer\n%comspec% /c go\necho %a%', { 'GO.BAT': '@echo %a%\r\n@set a=inner' });
       expect(out).to.eql(['outer', 'outer']);
