@@ -37,6 +37,8 @@ export class Pc {
   readonly keyboard: KeyboardController;
   readonly cmos: Cmos;
   readonly video: VideoAdapter;
+  /** What the host has to finish before a suspended machine can go on. */
+  hostWork: Promise<void> | undefined;
   private readonly wakeUp: Alarm;
   private resume: (() => void) | undefined;
 
@@ -96,9 +98,18 @@ export class Pc {
     };
   }
 
+  /** Keeps the machine, which the caller suspends, from going on until some work of the host's is done. */
+  holdFor(work: Promise<void>): void {
+    const all: Promise<void> = Promise.all([this.hostWork, work]).then(() => {
+      if (this.hostWork === all) this.hostWork = undefined;
+    });
+    this.hostWork = all;
+  }
+
   /** Runs one slice. Returns the microseconds for which the host may then sleep, unless input arrives. */
   runSlice(): number {
     const { clock, cpu, idle } = this;
+    if (this.hostWork) return 0;
     if (this.resume) this.resume();
     else {
       const wait = this.isAsleep ? clock.idle() : 0;

@@ -1,13 +1,27 @@
 import { Bios } from '../bios/bios.js';
-import type { TimeSource } from '../core/clock.js';
+import { SECOND, type TimeSource } from '../core/clock.js';
 import { MODELS } from '../core/cpu/models.js';
 import { Pc } from '../core/pc.js';
+import { installDos } from '../dos/boot.js';
 import { toLocal } from '../dos/calendar.js';
 import type { Codepage } from '../dos/codepage.js';
-import { Output } from '../dos/console/output.js';
+import type { InputPipe } from '../dos/console/input-pipe.js';
+import { Output, type Sink } from '../dos/console/output.js';
 import { Dos, type DosHost } from '../dos/dos.js';
+import { Engines } from './engines.js';
 import { hostNow } from './host/clock.js';
+import { openCodepage } from './host/codepages.js';
+import { parseKeyScript } from './input/key-script.js';
+import { Typist } from './input/typist.js';
+import { firstEnvironment, mountDrives } from './mounts.js';
 import type { Settings } from './options.js';
+import { openPrinter, openScreenDump } from './output-files.js';
+import { Screen } from './screen.js';
+import { connectInput, connectSink, fileSink, type Streams } from './streams.js';
+import { prepareTask, type Task } from './task.js';
+
+/** How long a repeatable run waits for the first byte of a pipe that the program only polls, in host microseconds. */
+const INPUT_PATIENCE = 2 * SECOND;
 
 function timeSource({ clock, speed, cpu }: Settings): TimeSource {
   const mode = clock !== undefined ? 'repeatable' : speed === undefined ? 'host' : 'paced';
@@ -15,7 +29,7 @@ function timeSource({ clock, speed, cpu }: Settings): TimeSource {
 }
 
 /** Builds the layers, from the board up to a DOS that has no drives yet. */
-export function assemble(settings: Settings, codepage: Codepage, host: DosHost): Dos {
+function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos {
   const { cpu, fpu, extended, video, memory, xms, ems, umb } = settings;
   const pc = new Pc({ cpu, fpu, extended, video, sharedMemory: true, time: timeSource(settings) });
   const bios = new Bios(pc, { memory });
@@ -25,4 +39,110 @@ export function assemble(settings: Settings, codepage: Codepage, host: DosHost):
     host,
     new Output(),
   );
+}
+
+/** A machine that is built for one task and connected to the host. `Session` makes it run. */
+export class Assembly {
+  readonly dos: Dos;
+  readonly typist: Typist;
+  readonly engines: Engines;
+  /** Standard input, whether it is read or typed. */
+  readonly pipe: InputPipe | undefined;
+  /** Set when the task is done. */
+  exitCode: number | undefined;
+  /** What has to be done when the run ends, however it ends, in order. */
+  private readonly closings: (() => unknown)[] = [];
+  private inputDeadline: number | undefined;
+
+  /** Throws if the options cannot be followed or the program is not there. */
+  constructor(
+    task: Task,
+    private readonly settings: Settings,
+    private readonly streams: Streams,
+  ) {
+    const codepage = openCodepage(settings.codepage);
+    const script = parseKeyScript(settings.keys ?? '', codepage);
+    const [stdout, stderr] = [streams.stdout, streams.stderr].map((sink) => connectSink(sink, settings.text, codepage));
+    this.pipe = connectInput(streams, settings.text, codepage);
+    const dos = buildLayers(settings, codepage, {
+      stdout,
+      stderr,
+      stdin: streams.typesStdin ? undefined : this.pipe,
+      watchesScreen: streams.watchesScreen,
+      holdsForInput: () => this.holdsForInput(),
+    });
+    this.dos = dos;
+    this.engines = new Engines(dos.pc.machine, settings);
+    this.typist = new Typist(dos, this.pipe, (text) => this.screen.shows(text));
+    this.typist.addScript(script);
+    this.installSystem(task);
+
+    this.onClose(() => dos.files.shutDown());
+    this.onClose(() => dos.output.flush());
+    for (const sink of [stdout, stderr]) this.endOnClose(sink);
+    this.openFiles();
+  }
+
+  get screen(): Screen {
+    return new Screen(this.dos.pc.video.frame(), this.dos.codepage);
+  }
+
+  /**
+   * Loads the parts that the settings call for, before the first instruction. A part that the guest calls for is a
+   * `Lazy` instead.
+   */
+  async loadParts(): Promise<void> {
+    const { trace, traceFile } = this.settings;
+    if (trace) {
+      const sink = traceFile === undefined ? this.streams.stderr : this.endOnClose(fileSink(traceFile));
+      (await import('./trace/tracer.js')).trace(this.dos, trace, sink);
+    }
+  }
+
+  onClose(step: () => unknown): void {
+    this.closings.push(step);
+  }
+
+  /** Takes every step even if one fails, and then throws the first failure. */
+  async close(): Promise<void> {
+    const failures: unknown[] = [];
+    for (const step of this.closings) {
+      try {
+        await step();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  private installSystem(task: Task): void {
+    const { dos, settings } = this;
+    mountDrives(dos, settings);
+    const start = installDos(dos);
+    const { location, perform } = prepareTask(dos, task, settings);
+    const finish = (code: number): void => {
+      this.exitCode = code;
+    };
+    start({ perform, finish }, firstEnvironment(dos, settings, location));
+  }
+
+  private openFiles(): void {
+    const { printer, dumpScreen, text } = this.settings;
+    if (printer !== undefined) this.endOnClose(openPrinter(this.dos, printer, text));
+    if (dumpScreen !== undefined) {
+      const dump = openScreenDump(dumpScreen);
+      this.onClose(() => dump(this.screen));
+    }
+  }
+
+  private endOnClose(sink: Sink): Sink {
+    this.onClose(() => sink.end?.());
+    return sink;
+  }
+
+  private holdsForInput(): boolean {
+    this.inputDeadline ??= hostNow() + INPUT_PATIENCE;
+    return this.dos.pc.clock.isRepeatable && (this.pipe?.received !== 0 || hostNow() < this.inputDeadline);
+  }
 }

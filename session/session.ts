@@ -1,32 +1,22 @@
 import { SECOND } from '../core/clock.js';
 import type { Pc } from '../core/pc.js';
-import { installDos } from '../dos/boot.js';
-import type { Sink } from '../dos/console/output.js';
 import type { Dos } from '../dos/dos.js';
-import { toUtf8 } from '../dos/text.js';
-import { assemble } from './assembly.js';
+import { Assembly } from './assembly.js';
 import { diagnose, runningProgram, starvation } from './diagnosis.js';
 import { DosrunError, TimeoutError } from './failures.js';
 import { hostNow } from './host/clock.js';
-import { openCodepage } from './host/codepages.js';
-import { parseKeyScript } from './input/key-script.js';
-import { Typist } from './input/typist.js';
-import { firstEnvironment, mountDrives } from './mounts.js';
-import type { Settings, TraceTopic } from './options.js';
-import { dumpScreen, Screen } from './screen.js';
-import { connectInput, connectSink, fileSink, type Streams } from './streams.js';
-import { prepareTask, type Task } from './task.js';
+import type { Typist } from './input/typist.js';
+import type { Settings } from './options.js';
+import type { Screen } from './screen.js';
+import type { Streams } from './streams.js';
+import type { Task } from './task.js';
 
 // In host microseconds.
 /** How long the machine runs before the event loop gets a turn. */
 const TURN = 5000;
 const FOREVER = Number.POSITIVE_INFINITY;
-/** How long a repeatable run waits for the first byte of a pipe that the program only polls. */
-const INPUT_PATIENCE = 2 * SECOND;
 const RECHECK = 100_000;
 const MAX_TIMER = 1000 * SECOND;
-/** How long the machine has to have run before it is worth writing WebAssembly for. */
-const WORTH_COMPILING = TURN;
 
 interface Waiter {
   readonly test: () => boolean;
@@ -42,15 +32,12 @@ export class Session {
   onDemand = false;
   /** Called whenever the event loop gets a turn, with all output written. */
   readonly afterTurn = new Set<() => void>();
-  private readonly sinks: Sink[];
+  private readonly assembly: Assembly;
   private readonly waiters = new Set<Waiter>();
   private readonly deadline: number;
-  private exitCode: number | undefined;
   private failure: unknown;
   private ended = false;
   private pauses = 0;
-  private timeRun = 0;
-  private inputDeadline: number | undefined;
   private wakeUp: (() => void) | undefined;
 
   /** Throws if the options cannot be followed or the program is not there. Nothing runs until `run`. */
@@ -59,46 +46,22 @@ export class Session {
     private readonly settings: Settings,
     private readonly streams: Streams,
   ) {
-    const codepage = openCodepage(settings.codepage);
-    const script = parseKeyScript(settings.keys ?? '', codepage);
-    const pipe = connectInput(streams, settings.text, codepage);
-    const [stdout, stderr] = [streams.stdout, streams.stderr].map((sink) => connectSink(sink, settings.text, codepage));
-    const holdsForInput = (): boolean => {
-      this.inputDeadline ??= hostNow() + INPUT_PATIENCE;
-      return this.pc.clock.isRepeatable && (pipe?.received !== 0 || hostNow() < this.inputDeadline);
-    };
-    const stdin = streams.typesStdin ? undefined : pipe;
-    const dos = assemble(settings, codepage, {
-      stdout,
-      stderr,
-      stdin,
-      watchesScreen: streams.watchesScreen,
-      holdsForInput,
-    });
-    this.dos = dos;
-    this.pc = dos.pc;
-    this.typist = new Typist(dos, pipe, (text) => this.screen.shows(text));
-    this.typist.addScript(script);
-    if (pipe) pipe.onArrival = () => this.noteInput();
-
-    mountDrives(dos, settings);
-    const finish = (code: number): void => {
-      this.exitCode = code;
-    };
-    const start = installDos(dos);
-    const { location, perform } = prepareTask(dos, task, settings);
-    start({ perform, finish }, firstEnvironment(dos, settings, location));
-    this.sinks = [stdout, stderr, ...this.openFiles()];
+    const assembly = new Assembly(task, settings, streams);
+    this.assembly = assembly;
+    this.dos = assembly.dos;
+    this.pc = assembly.dos.pc;
+    this.typist = assembly.typist;
+    if (assembly.pipe) assembly.pipe.onArrival = () => this.noteInput();
     this.deadline = hostNow() + SECOND * (settings.timeout ?? FOREVER);
   }
 
   get screen(): Screen {
-    return new Screen(this.pc.video.frame(), this.dos.codepage);
+    return this.assembly.screen;
   }
 
   /** Whether no more of the guest will run. */
   get isFinishing(): boolean {
-    return this.exitCode !== undefined || this.failure !== undefined;
+    return this.assembly.exitCode !== undefined || this.failure !== undefined;
   }
 
   get hasEnded(): boolean {
@@ -108,22 +71,23 @@ export class Session {
   /** Resolves with the exit code. However it ends, all that the guest wrote has been written out. */
   async run(): Promise<number> {
     try {
-      if (this.settings.trace) await this.startTrace(this.settings.trace);
+      await this.whilePaused(this.assembly.loadParts());
       while (!this.isFinishing) {
         const began = hostNow();
         const wait = this.takeTurn(began + TURN);
-        this.timeRun += hostNow() - began;
+        const duration = hostNow() - began;
         this.flush();
         for (const listener of this.afterTurn) listener();
-        if (!this.isFinishing) await Promise.all([this.rest(wait), this.loadEngines()]);
+        if (this.pc.hostWork) await this.whilePaused(this.pc.hostWork);
+        else if (!this.isFinishing) await Promise.all([this.rest(wait), this.assembly.engines.afterTurn(duration)]);
       }
       while (this.streams.awaitsSinks && this.failure === undefined && this.dos.output.backlog.size > 0)
         await this.rest(FOREVER);
     } catch (error) {
       this.failure ??= error;
     }
-    this.shutDown();
-    if (this.failure === undefined) return this.exitCode ?? 0;
+    await this.shutDown();
+    if (this.failure === undefined) return this.assembly.exitCode ?? 0;
     const error = diagnose(this.dos, this.failure);
     if (error instanceof DosrunError) error.screen = this.screen.text();
     throw error;
@@ -166,40 +130,8 @@ export class Session {
     this.dos.output.flush();
   }
 
-  private async startTrace(topics: readonly TraceTopic[]): Promise<void> {
-    const { traceFile } = this.settings;
-    const sink = traceFile === undefined ? this.streams.stderr : fileSink(traceFile);
-    if (traceFile !== undefined) this.sinks.push(sink);
-    (await import('./trace/tracer.js')).trace(this.dos, topics, sink);
-  }
-
-  /** When they come in makes no difference to the guest. */
-  private async loadEngines(): Promise<void> {
-    const { machine } = this.pc;
-    if (machine.interpreter.innerLoop || this.timeRun < WORTH_COMPILING) return;
-    const { QuickLoop, Translator } = await import('../core/jit/index.js');
-    machine.interpreter.innerLoop = new QuickLoop(machine);
-    if (this.settings.jit) machine.interpreter.accelerator = new Translator(machine);
-  }
-
-  private openFiles(): Sink[] {
-    const { printer, dumpScreen: dumpName, text } = this.settings;
-    const { dos } = this;
-    const sinks: Sink[] = [];
-    if (printer !== undefined) {
-      const sink = connectSink(fileSink(printer), text, dos.codepage);
-      dos.bios.print = (bytes) => dos.output.write(sink, bytes);
-      sinks.push(sink);
-    }
-    if (dumpName !== undefined) {
-      const sink = fileSink(dumpName);
-      const end = (): void => {
-        sink.write(toUtf8(dumpScreen(this.screen, dumpName)), 0);
-        sink.end?.();
-      };
-      sinks.push({ ...sink, end });
-    }
-    return sinks;
+  private async whilePaused(work: Promise<void>): Promise<void> {
+    await work.finally(this.pause());
   }
 
   private noteInput(): void {
@@ -262,19 +194,10 @@ export class Session {
       throw new TimeoutError(`${runningProgram(this.dos)} was stopped after ${this.settings.timeout} seconds`);
   }
 
-  private shutDown(): void {
-    const { files, output } = this.dos;
-    for (const step of [
-      () => files.shutDown(),
-      () => output.flush(),
-      ...this.sinks.map((sink) => () => sink.end?.()),
-    ]) {
-      try {
-        step();
-      } catch (error) {
-        this.failure ??= error;
-      }
-    }
+  private async shutDown(): Promise<void> {
+    await this.assembly.close().catch((error) => {
+      this.failure ??= error;
+    });
     this.ended = true;
     for (const { test, resolve } of this.waiters) resolve(test());
   }
