@@ -54,6 +54,8 @@ export class IdleDetector {
   work = 0;
   /** Whether the processor is halted by us and not by HLT. */
   dozing = false;
+  /** Whether evidence will do in place of proof, where the run need not be repeatable. */
+  guesses = true;
   private probe: Probe | undefined;
   private lastPoll = 0;
   private restUntil = 0;
