@@ -1,5 +1,5 @@
 import type { Bios } from '../bios/bios.js';
-import type { Services } from '../bios/services.js';
+import type { Services, ServiceTable } from '../bios/services.js';
 import type { Cpu } from '../core/cpu/cpu.js';
 import type { Registers } from '../core/cpu/registers.js';
 import { farToLinear, linear, type Memory } from '../core/memory.js';
@@ -23,6 +23,7 @@ import { type Location, type PathRules, Paths } from './files/paths.js';
 import { findNext, type Match, type NameTest } from './files/search.js';
 import { Tickets } from './files/tickets.js';
 import { Arena, paragraphs } from './kernel/arena.js';
+import type { ExitKind } from './kernel/processes.js';
 import { Psp } from './kernel/psp.js';
 import { DOS_SEGMENT, KernelState, TABLES_SIZE, Table } from './kernel/tables.js';
 
@@ -83,6 +84,10 @@ export class Dos {
   /** Whether a program has looked for a DPMI host and not found one. */
   missedDpmi = false;
   onProgramStart: (psp: Psp) => void = () => {};
+  /** Called first thing when a process ends, in whatever way. */
+  readonly onTerminate: ((psp: Psp, kind: ExitKind) => void)[] = [];
+  /** INT 2Fh, by AX. Each part adds its own functions. */
+  readonly multiplex: Record<number, ServiceTable<Dos>[number]> = {};
   private currentHandles: Handles | undefined;
 
   constructor(

@@ -1,4 +1,5 @@
-import type { Routine } from '../../bios/services.js';
+import type { Outcome, Routine } from '../../bios/services.js';
+import { DosError, Errno } from '../errors.js';
 
 /** The mode byte of INT 21h/3Dh. */
 export const enum OpenMode {
@@ -71,6 +72,11 @@ export abstract class OpenFile {
 
   /** Devices stay at 0. */
   seek(_position: number): void {}
+
+  /** INT 21h/440Ch. `block` is a far pointer to the caller's parameters. */
+  control(_category: number, _code: number, _block: number): Outcome {
+    throw new DosError(Errno.InvalidFunction);
+  }
 
   close(): void {}
 }

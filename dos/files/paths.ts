@@ -48,6 +48,16 @@ export class Paths {
     private readonly currentDrive: () => number,
   ) {}
 
+  mount(volume: Volume): Volume {
+    this.volumes[volume.index] = volume;
+    return volume;
+  }
+
+  /** A drive letter as the user knows it. 0 is the current drive and 1 is A:. */
+  drive(number = 0): Pick<Volume, 'index' | 'letter' | 'cwd' | 'cwdPath'> {
+    return this.volume(number);
+  }
+
   /** By DOS's usual numbering: 0 is the current drive and 1 is A:. */
   volume(number = 0): Volume {
     const volume = this.volumes[number === 0 ? this.currentDrive() : number - 1];

@@ -4,6 +4,7 @@ import { farPointer } from '../../core/memory.js';
 import { MachineStop } from '../../core/stop.js';
 import type { Dos } from '../dos.js';
 import { attempt, DosError } from '../errors.js';
+import { DosVector } from '../vectors.js';
 import type { LoadedProgram } from './loader.js';
 import { NO_FILE, Psp, PspOffset, STANDARD_HANDLES } from './psp.js';
 
@@ -15,13 +16,7 @@ export const enum ExitKind {
   Resident,
 }
 
-export const enum DosVector {
-  Terminate = 0x22,
-  CtrlC = 0x23,
-  CriticalError = 0x24,
-  Idle = 0x28,
-  FastOutput = 0x29,
-}
+export { DosVector };
 
 /** In the order in which DOS pushes them, under the return address of the call. */
 const FRAME = ['es', 'ds', 'bp', 'di', 'si', 'dx', 'cx', 'bx', 'ax'] as const;
@@ -67,6 +62,7 @@ export function startProgram(dos: Dos, { psp, entry, stack, ax }: LoadedProgram)
 
 export function terminate(dos: Dos, code: number, kind: ExitKind): void {
   const { psp, state, regs, cpu, services } = dos;
+  for (const hook of dos.onTerminate) hook(psp, kind);
   state.exitCode = code;
   state.exitKind = kind;
   state.inDos = state.inCriticalError = 0;

@@ -80,7 +80,7 @@ export function placeCpmEntry(dos: Dos): void {
 export function installInterrupts(dos: Dos, xmsEntry: number | undefined): void {
   const { services, regs, bios } = dos;
   const int21 = new Int21(dos);
-  const multiplex = multiplexServices(xmsEntry);
+  Object.assign(dos.multiplex, { ...multiplexServices(xmsEntry), ...dos.multiplex });
   services.handle(Vector.Divide, function* (): Routine {
     yield* dos.console.write(toBytes('\r\nDivide overflow\r\n'), dos.host.stderr, false);
     terminate(dos, DIVIDE_OVERFLOW_CODE, ExitKind.CtrlC);
@@ -97,5 +97,5 @@ export function installInterrupts(dos: Dos, xmsEntry: number | undefined): void 
   services.serve(0x27, () => stayResident(dos, 0, paragraphs(regs.dx)));
   services.handle(DosVector.Idle, () => dos.pc.idle.poll(Poll.Other));
   services.serve(DosVector.FastOutput, () => dos.console.writeFast(regs.al));
-  services.serve(0x2f, () => services.dispatch(multiplex, regs.ax, dos));
+  services.serve(0x2f, () => services.dispatch(dos.multiplex, regs.ax, dos));
 }

@@ -1,6 +1,7 @@
 /** INT 21h/44h. */
 import type { Routine, ServiceTable } from '../../bios/services.js';
 import { assign, byte, struct, word } from '../../bios/struct.js';
+import { farPointer } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { DeviceInfo } from '../files/open-file.js';
@@ -95,7 +96,7 @@ export const ioctlServices: ServiceTable<Dos> = {
       regs.dx = handles.get(regs.bx).info & 0xff;
     },
     0x0b: function setSharingRetries(): void {},
-    0x0c: refuseHandle,
+    0x0c: ({ regs, handles }) => handles.get(regs.bx).control(regs.ch, regs.cl, farPointer(regs.ds, regs.dx)),
     0x0d: driveRequest,
     0x0e: driveMap,
     0x0f: driveMap,
