@@ -11,13 +11,28 @@ function distance(a: string, b: string): number {
   return table[a.length][b.length];
 }
 
-/** The valid name that is nearest to a mistaken one. */
+/** A name that is cut short, or runs on a little, is closer than one with a wrong letter. */
+function score(mistake: string, name: string): number {
+  const [wanted, candidate] = [mistake.slice(0, 40).toLowerCase(), name.toLowerCase()];
+  const isCutShort = wanted.length > 2 && candidate.startsWith(wanted);
+  const runsOn = candidate.length > 2 && wanted.startsWith(candidate) && wanted.length <= 2 * candidate.length;
+  return wanted !== candidate && (isCutShort || runsOn) ? 0.5 : distance(wanted, candidate);
+}
+
 export function nearest(mistake: string, names: readonly string[]): string {
-  const wanted = mistake.slice(0, 40).toLowerCase();
-  const scores = names.map((name) => {
-    const candidate = name.toLowerCase();
-    const overlaps = candidate.length > 2 && (candidate.startsWith(wanted) || wanted.startsWith(candidate));
-    return overlaps ? 0.5 : distance(wanted, candidate);
-  });
+  const scores = names.map((name) => score(mistake, name));
   return names[scores.indexOf(Math.min(...scores))];
+}
+
+/** The valid name that a mistaken one was probably meant to be, if any is close. */
+export function closest(mistake: string, names: readonly string[]): string | undefined {
+  const name = nearest(mistake, names);
+  const allowed = Math.max(1, Math.floor(Math.min(mistake.length, name?.length ?? 0) / 3));
+  return name !== undefined && score(mistake, name) <= allowed && mistake.length > 1 ? name : undefined;
+}
+
+/** The end of a message about a mistaken name: "; did you mean X?", or nothing. `spell` gives X. */
+export function suggestion(mistake: string, names: readonly string[], spell = (name: string) => name): string {
+  const name = closest(mistake, names);
+  return name === undefined ? '' : `; did you mean ${spell(name)}?`;
 }

@@ -1,0 +1,116 @@
+/** What the screen has shown since the last key, so that a wait cannot miss text that came and went. */
+import type { Frame } from '../core/devices/video-adapter.js';
+import type { Screen } from './screen.js';
+
+/** Of 4 KB each, as a rule. Beyond this many, the oldest are forgotten. */
+const MAX_KEPT = 4096;
+/** Scrolling is looked at each time that this share of its window has gone, so every line is seen with its neighbours. */
+const WORTH_A_LOOK = 0.5;
+
+/** Something to wait for. */
+export interface Condition {
+  /** The same for waits that mean the same. */
+  readonly name: string;
+  /** Whether it needs text to be absent, which half-drawn screens are no evidence of. */
+  readonly isAboutAbsence?: boolean;
+  holds(screen: Screen): boolean;
+}
+
+export function showing(wanted: string | RegExp): Condition {
+  return { name: typeof wanted === 'string' ? `"${wanted}"` : String(wanted), holds: (screen) => screen.shows(wanted) };
+}
+
+interface Sight {
+  readonly screen: Screen;
+  /** Whether it was caught only on the point of being erased. */
+  readonly isFleeting: boolean;
+}
+
+/** How far the sights have been searched for a condition, and how it stood at that point. */
+interface Search {
+  next: number;
+  held: boolean;
+  hasComeTrue: boolean;
+}
+
+function hasSameText({ cells, columns }: Frame, other: Frame): boolean {
+  if (columns !== other.columns || cells.length !== other.cells.length) return false;
+  for (let i = 0; i < cells.length; i++) if ((cells[i] ^ other.cells[i]) & 0xff) return false;
+  return true;
+}
+
+export class ScreenHistory {
+  /** Whether it is kept. If not, a wait sees only the present. */
+  isOn = false;
+  /** Whether any wait has been met by a screen that had gone. */
+  hasRecalled = false;
+  private sights: Sight[] = [];
+  private count = 0;
+  private erased = 0;
+  private readonly searches = new Map<string, Search>();
+  private lastMet: Search | undefined;
+
+  constructor(private readonly present: () => Screen) {}
+
+  /** Call when a key or a mouse button goes to the program. */
+  restart(): void {
+    this.sights = [];
+    this.searches.clear();
+    this.lastMet = undefined;
+    this.look();
+  }
+
+  /** Call between slices. */
+  look(): void {
+    if (this.isOn) this.keep(false);
+  }
+
+  /** Call before the BIOS scrolls, clears or overwrites that share of a window. */
+  beforeErasing(share: number): void {
+    this.erased += share;
+    if (this.isOn && this.erased >= WORTH_A_LOOK) this.keep(true);
+  }
+
+  /**
+   * Whether a condition holds, or has come true since the last key. What was there before the key, and had only not
+   * been erased yet, is no answer to it.
+   */
+  hasSeen(condition: Condition): boolean {
+    return this.search(condition).hasComeTrue || condition.holds(this.present());
+  }
+
+  /** As `hasSeen`, for a wait that then ends. After another wait, the same one needs a new appearance. */
+  meets(condition: Condition): boolean {
+    const search = this.search(condition);
+    if (!condition.holds(this.present())) {
+      if (!search.hasComeTrue) return false;
+      this.hasRecalled = true;
+    }
+    if (this.lastMet && this.lastMet !== search) this.lastMet.hasComeTrue = false;
+    this.lastMet = search;
+    return true;
+  }
+
+  private keep(isFleeting: boolean): void {
+    const screen = this.present();
+    const last = this.sights.at(-1);
+    this.erased = 0;
+    if (last && (isFleeting || !last.isFleeting) && hasSameText(screen.frame, last.screen.frame)) return;
+    this.count++;
+    if (this.sights.push({ screen, isFleeting }) > MAX_KEPT) this.sights.shift();
+  }
+
+  private search({ name, holds, isAboutAbsence }: Condition): Search {
+    const search = this.searches.get(name) ?? { next: 0, held: true, hasComeTrue: false };
+    this.searches.set(name, search);
+    const first = this.count - this.sights.length;
+    for (const { screen, isFleeting } of this.sights.slice(Math.max(0, search.next - first))) {
+      if (isFleeting && isAboutAbsence) continue;
+      const held = holds(screen);
+      search.hasComeTrue ||= held && !search.held;
+      search.held = held;
+    }
+    search.next = this.count;
+    return search;
+  }
+}
