@@ -1,124 +1,145 @@
-import minimist from 'minimist';
+/** What a command line asks for. Every option of the library is a flag, unless the tables here say more. */
 import { UsageError } from '../session/failures.js';
-import { OPTION_NAMES, OptionError } from '../session/options.js';
-import { nearest } from '../session/suggest.js';
+import { OPTION_NAMES, OptionError, SWITCH_NAMES } from '../session/options.js';
 import type { Task } from '../session/task.js';
+import { Flags, type Grammar } from './flags.js';
 
-export const DISPLAYS = ['auto', 'stream', 'screen'] as const;
+export const DISPLAYS = ['auto', 'stream', 'screen', 'transcript'] as const;
 export type DisplayMode = (typeof DISPLAYS)[number];
+export const GRAPHICS = ['auto', 'kitty', 'iterm2', 'sixel', 'blocks'] as const;
+export type GraphicsMode = (typeof GRAPHICS)[number];
 export const REPORTERS = ['pretty', 'tap', 'junit'] as const;
 
 export interface RunRequest {
   readonly kind: 'run';
   readonly task: Task;
-  /** Still to be checked. */
+  /** Those that were given, still to be checked. */
   readonly options: Record<string, unknown>;
   readonly display: DisplayMode;
+  readonly graphics: GraphicsMode;
   readonly debug: boolean;
+  /** The scenario file to write. */
+  readonly record?: string;
 }
 
 export interface TestRequest {
   readonly kind: 'test';
   readonly paths: readonly string[];
+  /** Those that were given for every scenario, still to be checked. */
+  readonly options: Record<string, unknown>;
   readonly update: boolean;
   readonly jobs?: number;
   readonly filter?: string;
   readonly reporter: (typeof REPORTERS)[number];
+  /** The folder for the report. */
+  readonly artifacts?: string;
 }
 
 export type Request = RunRequest | TestRequest | { readonly kind: 'help' } | { readonly kind: 'version' };
 
+/** The options that a repeated flag builds up. */
+const REPEATED: Readonly<Record<string, { flag: string; read(flags: Flags, flag: string): unknown } | undefined>> = {
+  mounts: {
+    flag: 'mount',
+    read: (flags, flag) => flags.pairs(flag, /^[a-y]:?=./i, 'D=folder, with a letter from A to Y'),
+  },
+  env: { flag: 'env', read: (flags, flag) => flags.pairs(flag, /^[^=]+=/, 'NAME=VALUE') },
+  devices: { flag: 'device', read: (flags, flag) => flags.all(flag) },
+  convert: { flag: 'convert', read: (flags, flag) => flags.all(flag).join() },
+};
+
+/** The switches that are on unless `--no-` turns them off. */
+const ON_BY_DEFAULT = ['jit', 'cache', 'dpmi'];
+/** Where the command's defaults differ from the library's. */
+export const COMMAND_DEFAULTS = { cache: true };
+
+const RUN_FLAGS = { switches: ['debug'], valued: ['c', 'graphics', 'record'] };
+const TEST_FLAGS = { switches: ['test', 'update'], valued: ['jobs', 'filter', 'reporter', 'artifacts'] };
+/** The options that --test applies to every scenario. */
+const TEST_OPTIONS = ['trace', 'timeout', 'jit', 'cache'];
+/** The flags for the host's streams and files, which a scenario has no options for. */
+const HOST_FLAGS = ['text', 'keys', 'printer', 'dump-screen', 'trace-file'];
+
+const GRAMMAR: Grammar = {
+  switches: [
+    ...['help', 'h', 'version'],
+    ...SWITCH_NAMES,
+    ...ON_BY_DEFAULT.map((name) => `no-${name}`),
+    ...RUN_FLAGS.switches,
+    ...TEST_FLAGS.switches,
+  ],
+  valued: [
+    ...OPTION_NAMES.filter((name) => !SWITCH_NAMES.includes(name)).map(flagOf),
+    ...RUN_FLAGS.valued,
+    ...TEST_FLAGS.valued,
+  ],
+  mixesAfter: 'test',
+};
+
 /** How the command spells an option of the library. */
 export function flagOf(option: string): string {
-  return option === 'mounts' ? 'mount' : option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+  return REPEATED[option]?.flag ?? option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
-const TEST_FLAGS = ['update', 'jobs', 'filter', 'reporter'];
-const SWITCHES = ['help', 'h', 'version', 'text', 'jit', 'no-jit', 'debug', 'test', 'update'];
-const FLAGS = [...new Set([...OPTION_NAMES.map(flagOf), ...SWITCHES, ...TEST_FLAGS, 'c', 'display'])];
-
-/**
- * Separates our options from the program and its arguments, and joins each to its value. minimist alone would take a
- * value that begins with a dash for an option, and would accept any name.
- */
-function splitAtProgram(argv: readonly string[]): { flags: string[]; rest: string[] } {
-  const flags: string[] = [];
-  const rest: string[] = [];
-  for (let i = 0; i < argv.length; i++) {
-    const [, name, value] = /^--?([^=]+)(?:=(.*))?$/s.exec(argv[i]) ?? [];
-    if (argv[i] === '--') return { flags, rest: [...rest, ...argv.slice(i + 1)] };
-    if (name === undefined && !flags.includes('--test')) return { flags, rest: argv.slice(i) };
-    if (name === undefined) rest.push(argv[i]);
-    else if (!FLAGS.includes(name))
-      throw new UsageError(
-        `unknown option ${argv[i].split('=')[0]}; did you mean --${nearest(
-          name,
-          FLAGS.filter((flag) => flag.length > 1),
-        )}?`,
-      );
-    else if (SWITCHES.includes(name) && value !== undefined) throw new UsageError(`--${name} takes no value`);
-    else if (SWITCHES.includes(name)) flags.push(`--${name}`);
-    else if (value === undefined && i + 1 === argv.length) throw new UsageError(`${argv[i]} needs a value`);
-    else flags.push(`--${name}=${value ?? argv[++i]}`);
+function optionsIn(flags: Flags): Record<string, unknown> {
+  const options: Record<string, unknown> = {};
+  for (const flag of flags.names) {
+    const name = OPTION_NAMES.find((option) => flagOf(option) === flag);
+    if (name === undefined) continue;
+    options[name] =
+      REPEATED[name]?.read(flags, flag) ?? (SWITCH_NAMES.includes(name) ? flags.isOn(flag) : flags.last(flag));
   }
-  return { flags, rest };
+  return options;
 }
 
-function choose<T extends string>(flag: string, value: string, choices: readonly T[]): T {
-  if (!choices.includes(value as T))
-    throw new OptionError(flag, `must be one of ${choices.join(', ')}, not '${value}'`);
-  return value as T;
+function isAmong({ switches, valued }: typeof RUN_FLAGS, flag: string): boolean {
+  return switches.includes(flag) || valued.includes(flag);
 }
 
-function pairs(flag: string, form: RegExp, example: string, values: readonly string[]): Record<string, string> {
-  const wrong = values.find((value) => !form.test(value));
-  if (wrong !== undefined) throw new OptionError(flag, `must look like ${example}, not '${wrong}'`);
-  return Object.fromEntries(
-    values.map((value) => [value.slice(0, value.indexOf('=')), value.slice(value.indexOf('=') + 1)]),
-  );
+function testRequest(flags: Flags): TestRequest {
+  const misplaced = flags.names.find((flag) => !isAmong(TEST_FLAGS, flag) && !TEST_OPTIONS.includes(flag));
+  if (misplaced) {
+    const isForRuns = isAmong(RUN_FLAGS, misplaced) || HOST_FLAGS.includes(misplaced);
+    throw new OptionError(misplaced, isForRuns ? 'does not go with --test' : 'belongs in the scenario, under options');
+  }
+  const jobs = flags.last('jobs');
+  if (jobs !== undefined && !/^[1-9]\d?$/.test(jobs))
+    throw new OptionError('jobs', `must be a number from 1 to 99, not '${jobs}'`);
+  return {
+    kind: 'test',
+    paths: flags.rest,
+    options: optionsIn(flags),
+    update: flags.isOn('update') ?? false,
+    jobs: jobs ? Number(jobs) : undefined,
+    filter: flags.last('filter'),
+    reporter: flags.choice('reporter', REPORTERS),
+    artifacts: flags.fileName('artifacts'),
+  };
+}
+
+function runRequest(flags: Flags): RunRequest {
+  const misplaced = flags.names.find((flag) => isAmong(TEST_FLAGS, flag));
+  if (misplaced) throw new OptionError(misplaced, 'goes with --test');
+  const lines = flags.all('c');
+  const [program, ...args] = flags.rest;
+  if (lines.length > 0 && program !== undefined)
+    throw new UsageError('-c takes the whole line as one argument: put quotes round it');
+  const display = flags.choice('display', DISPLAYS);
+  return {
+    kind: 'run',
+    task: { line: lines.length > 0 ? lines.join('\n') : undefined, program, args },
+    // The other displays are the terminal's business.
+    options: { ...optionsIn(flags), display: display === 'transcript' ? display : undefined },
+    display,
+    graphics: flags.choice('graphics', GRAPHICS),
+    debug: flags.isOn('debug') ?? false,
+    record: flags.fileName('record'),
+  };
 }
 
 export function parseArguments(argv: readonly string[]): Request {
-  const { flags, rest } = splitAtProgram(argv);
-  const string = FLAGS.filter((flag) => !SWITCHES.includes(flag));
-  // Most runs have no options, and start a little sooner for it.
-  const parsed: minimist.ParsedArgs = flags.length === 0 ? { _: [] } : minimist(flags, { string });
-  const all = (flag: string): string[] => [parsed[flag] ?? []].flat();
-  const last = (flag: string): string | undefined => (flag in parsed ? all(flag).at(-1) : undefined);
-  if (parsed.help || parsed.h) return { kind: 'help' };
-  if (parsed.version) return { kind: 'version' };
-  const misplaced = Object.keys(parsed).find(
-    (flag) => flag !== '_' && flag !== 'test' && TEST_FLAGS.includes(flag) !== Boolean(parsed.test),
-  );
-  if (misplaced)
-    throw new OptionError(misplaced, parsed.test ? 'belongs in the scenario, under options' : 'goes with --test');
-
-  if (parsed.test) {
-    const jobs = last('jobs');
-    if (jobs !== undefined && !/^[1-9]\d?$/.test(jobs))
-      throw new OptionError('jobs', `must be a number from 1 to 99, not '${jobs}'`);
-    const reporter = choose('reporter', last('reporter') ?? 'pretty', REPORTERS);
-    return {
-      kind: 'test',
-      paths: rest,
-      update: Boolean(parsed.update),
-      jobs: jobs ? Number(jobs) : undefined,
-      filter: last('filter'),
-      reporter,
-    };
-  }
-  const line = last('c');
-  if (line !== undefined && rest.length > 0)
-    throw new UsageError(`-c takes the whole line as one argument: put quotes round it`);
-  return {
-    kind: 'run',
-    task: { line, program: rest[0], args: rest.slice(1) },
-    options: {
-      ...Object.fromEntries(OPTION_NAMES.map((name) => [name, last(flagOf(name))])),
-      mounts: pairs('mount', /^[a-y]:?=./i, 'D=folder, with a letter from A to Y', all('mount')),
-      env: pairs('env', /^[^=]+=/, 'NAME=VALUE', all('env')),
-    },
-    display: choose('display', last('display') ?? 'auto', DISPLAYS),
-    debug: Boolean(parsed.debug),
-  };
+  const flags = new Flags(argv, GRAMMAR);
+  if (flags.isOn('help') || flags.isOn('h')) return { kind: 'help' };
+  if (flags.isOn('version')) return { kind: 'version' };
+  return flags.isOn('test') ? testRequest(flags) : runRequest(flags);
 }

@@ -5,7 +5,7 @@ import { dumpScreen } from '../session/screen.js';
 import { Session } from '../session/session.js';
 import type { Streams } from '../session/streams.js';
 import type { Task } from '../session/task.js';
-import type { RunRequest } from './arguments.js';
+import { COMMAND_DEFAULTS, type RunRequest } from './arguments.js';
 import { isTerminal, PipeOutput, STDERR, STDIN, STDOUT, stdinSize, stdinSource, writeNow } from './host-streams.js';
 import { stopOnSignals } from './signals.js';
 import type { Terminal } from './terminal/terminal.js';
@@ -105,7 +105,7 @@ class Run {
 
 /** Runs a program, a line or a prompt. Returns the exit status. */
 export async function runProgram(request: RunRequest): Promise<number> {
-  const settings = checkOptions(request.options);
+  const settings = checkOptions({ ...COMMAND_DEFAULTS, ...request.options });
   if (request.display === 'screen' && !isTerminal(STDOUT)) {
     throw new UsageError('--display screen needs a terminal; --dump-screen saves the screen without one');
   }

@@ -23,14 +23,14 @@ import { prepareTask, type Task } from './task.js';
 /** How long a repeatable run waits for the first byte of a pipe that the program only polls, in host microseconds. */
 const INPUT_PATIENCE = 2 * SECOND;
 
-function timeSource({ clock, speed, cpu }: Settings): TimeSource {
+function timeSource({ clock, speed, cpu = '386' }: Settings): TimeSource {
   const mode = clock !== undefined ? 'repeatable' : speed === undefined ? 'host' : 'paced';
   return { mode, megahertz: speed ?? MODELS[cpu].megahertz, start: clock ?? toLocal(Date.now()), hostNow };
 }
 
 /** Builds the layers, from the board up to a DOS that has no drives yet. */
 function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos {
-  const { cpu, fpu, extended, video, memory, xms, ems, umb } = settings;
+  const { cpu, fpu, extended, video = 'cga', memory, xms, ems, umb } = settings;
   const pc = new Pc({ cpu, fpu, extended, video, sharedMemory: true, time: timeSource(settings) });
   const bios = new Bios(pc, { memory });
   return new Dos(

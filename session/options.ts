@@ -6,6 +6,22 @@ import { CODEPAGES } from '../dos/codepage.js';
 import type { LetterCase } from '../dos/files/file-system.js';
 import { UsageError } from './failures.js';
 import type { MemoryDrive } from './host/memory-drive.js';
+import { MACHINE_NAMES, MACHINES, type MachineName } from './machines.js';
+import {
+  anyText,
+  type Check,
+  commaList,
+  fileName,
+  flag,
+  kilobytes,
+  numeric,
+  oneOf,
+  onOrOff,
+  startTime,
+  table,
+  textList,
+  version,
+} from './option-checks.js';
 import { nearest } from './suggest.js';
 
 /** A host folder, with ":ro" after it to make the drive read-only, or a drive in memory. */
@@ -21,6 +37,14 @@ export interface MachineSettings {
   cwd?: string;
   /** DOS variables. The host's are not passed in. */
   env?: Readonly<Record<string, string | number>>;
+  /** Character drivers to load, each as a file name and its arguments. */
+  devices?: readonly string[];
+  /** Host paths in the arguments become DOS paths. */
+  paths?: boolean;
+  /** Patterns such as '*.c' for host files in UTF-8 with LF, which the guest sees in its code page with CR LF. */
+  convert?: string | readonly string[];
+  /** The processor, speed and adapter of a typical machine. Other options override it. */
+  machine?: MachineName | 386;
   cpu?: CpuName | 8088 | 8086 | 186 | 286 | 386;
   fpu?: FpuName | 8087 | 287 | 387;
   video?: VideoKind;
@@ -30,12 +54,16 @@ export interface MachineSettings {
   xms?: number;
   ems?: number;
   umb?: number;
+  /** With false, there is no DPMI host. */
+  dpmi?: boolean;
   dosVersion?: string | number;
   codepage?: number;
   /** The letter case of new host files. */
   case?: LetterCase;
   /** Standard input and output are UTF-8 with LF. */
   text?: boolean;
+  /** With 'transcript', standard output gets the rows of the screen in place of what the program writes there. */
+  display?: 'stream' | 'transcript';
   /** In MHz. */
   speed?: number;
   /** The time at which a repeatable run starts, such as '1991-06-11T09:00:00'. */
@@ -50,66 +78,16 @@ export interface MachineSettings {
   timeout?: number;
   /** With false, only the interpreter runs. */
   jit?: boolean;
+  /** Whether to use the user's cache of translated code. */
+  cache?: boolean;
+  /** With 'off', the host rests only while the program is proved to be waiting. */
+  idle?: 'on' | 'off' | boolean;
   /** What to log, on stderr or in `traceFile`. */
   trace?: string | readonly TraceTopic[];
   traceFile?: string;
 }
 
-/** Returns the value as it will be used, or what it should have been. */
-type Check<T> = (value: unknown) => { value: T } | string;
-
-function oneOf<T extends string | number>(choices: readonly T[]): Check<T> {
-  return (value) => {
-    const choice = choices.find((candidate) => String(candidate) === String(value).toLowerCase());
-    return choice === undefined ? `one of ${choices.join(', ')}` : { value: choice };
-  };
-}
-
-function numeric(what: string, accepts: (value: number) => boolean): Check<number> {
-  return (value) => (/^\d*\.?\d+$/.test(String(value)) && accepts(Number(value)) ? { value: Number(value) } : what);
-}
-
-function kilobytes(least: number, most: number): Check<number> {
-  return numeric(
-    `a number of KB from ${least} to ${most}`,
-    (value) => Number.isInteger(value) && value >= least && value <= most,
-  );
-}
-
-const flag: Check<boolean> = (value) => (typeof value === 'boolean' ? { value } : 'true or false');
-const anyText: Check<string> = (value) => (typeof value === 'string' ? { value } : 'text');
-const fileName: Check<string> = (value) => (typeof value === 'string' && value !== '' ? { value } : 'a file name');
-
-const version: Check<number> = (value) => {
-  const [, major, minor = ''] = /^([1-9]\d?)(?:\.(\d\d?))?$/.exec(String(value)) ?? [];
-  return major ? { value: Number(major) | (Number(minor.padEnd(2, '0')) << 8) } : 'a version such as 3.30 or 5.0';
-};
-
-/** The guest has no time zone: it shows the time as written. */
-const startTime: Check<number> = (value) => {
-  const text = value instanceof Date && !Number.isNaN(value.getTime()) ? value.toISOString() : String(value);
-  const [, day, minutes = '00:00', seconds = ':00'] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?$/.exec(text) ?? [];
-  const time = new Date(`${day}T${minutes}${seconds}Z`);
-  const valid = day >= '1980' && day < '2100' && !Number.isNaN(time.getTime()) && time.toISOString().startsWith(day);
-  return valid ? { value: time.getTime() } : 'a time from 1980 to 2099, such as 1991-06-11T09:00:00';
-};
-
-const topics: Check<TraceTopic[]> = (value) => {
-  const names = String(value).split(',') as TraceTopic[];
-  return names.every((name) => TRACE_TOPICS.includes(name)) ? { value: names } : `some of ${TRACE_TOPICS.join(',')}`;
-};
-
-function table<T>(what: string, accepts: (key: string, item: unknown) => boolean): Check<Record<string, T>> {
-  return (value) => {
-    const isTable = typeof value === 'object' && value !== null && !Array.isArray(value);
-    return isTable && Object.entries(value).every(([key, item]) => accepts(key, item))
-      ? { value: value as Record<string, T> }
-      : what;
-  };
-}
-
-const MAX_EXTENDED = 63 * 1024;
+const MAX_EXTENDED = 256 * 1024;
 const USUAL_EXTENDED = 15 * 1024;
 
 const CHECKS = {
@@ -125,6 +103,10 @@ const CHECKS = {
     (name, value) =>
       /^[^=\0]+$/.test(name) && ['string', 'number'].includes(typeof value) && !String(value).includes('\0'),
   ),
+  devices: textList('a list of drivers, each a file name and its arguments'),
+  paths: flag,
+  convert: commaList<string>('a list of patterns, such as *.c,*.h', (pattern) => pattern.trim() !== ''),
+  machine: oneOf(MACHINE_NAMES),
   cpu: oneOf(CPU_NAMES),
   fpu: oneOf(FPU_NAMES),
   video: oneOf(VIDEO_KINDS),
@@ -133,10 +115,12 @@ const CHECKS = {
   xms: kilobytes(0, MAX_EXTENDED),
   ems: kilobytes(0, 32 * 1024),
   umb: kilobytes(0, MAX_UPPER_MEMORY),
+  dpmi: flag,
   dosVersion: version,
   codepage: oneOf(CODEPAGES),
   case: oneOf(['lower', 'upper'] as const),
   text: flag,
+  display: oneOf(['stream', 'transcript'] as const),
   speed: numeric('a number of MHz from 0.1 to 1000', (value) => value >= 0.1 && value <= 1000),
   clock: startTime,
   keys: anyText,
@@ -144,19 +128,45 @@ const CHECKS = {
   dumpScreen: fileName,
   timeout: numeric('a number of seconds above 0', (value) => value > 0),
   jit: flag,
-  trace: topics,
+  cache: flag,
+  idle: onOrOff,
+  trace: commaList<TraceTopic>(`some of ${TRACE_TOPICS.join(',')}`, (name) =>
+    TRACE_TOPICS.includes(name as TraceTopic),
+  ),
   traceFile: fileName,
 } satisfies Record<keyof MachineSettings, Check<unknown>>;
 
 export const OPTION_NAMES = Object.keys(CHECKS);
+/** The options that are true or false. */
+export const SWITCH_NAMES = OPTION_NAMES.filter((name) => CHECKS[name as keyof typeof CHECKS] === flag);
 
 type Checked = { [Name in keyof typeof CHECKS]?: (typeof CHECKS)[Name] extends Check<infer T> ? T : never };
 
-/** Options that have been checked, with the defaults filled in. */
-export type Settings = Checked &
-  Required<
-    Omit<Checked, 'cwd' | 'speed' | 'clock' | 'keys' | 'printer' | 'dumpScreen' | 'timeout' | 'trace' | 'traceFile'>
-  >;
+/** Those that depend on other options are in `withDefaults`. */
+const DEFAULTS = {
+  mounts: {},
+  env: {},
+  devices: [],
+  paths: false,
+  convert: [],
+  memory: 640,
+  ems: 8192,
+  umb: MAX_UPPER_MEMORY,
+  dpmi: true,
+  dosVersion: 5,
+  codepage: 437,
+  case: 'lower',
+  text: false,
+  jit: true,
+  cache: false,
+  idle: 'on',
+} satisfies Checked;
+
+/**
+ * Options that have been checked, with the defaults filled in. `cpu` and `video` stay missing unless they are named,
+ * because the usual processor and adapter can do more than they tell a program.
+ */
+export type Settings = Checked & Required<Pick<Checked, keyof typeof DEFAULTS | 'fpu' | 'extended' | 'xms'>>;
 
 /** A mistake in one option. Each front end has its own way to spell the option's name. */
 export class OptionError extends UsageError {
@@ -183,25 +193,19 @@ export function checkOptions(options: object, others: readonly string[] = []): S
   return withDefaults(checked);
 }
 
-function withDefaults(given: Checked): Settings {
-  const { cpu = '386' } = given;
-  const { generation, fpu } = MODELS[cpu];
-  const most = [0, 0, USUAL_EXTENDED, MAX_EXTENDED][generation];
+function withDefaults(options: Checked): Settings {
+  const given = { ...(options.machine && MACHINES[options.machine]), ...options };
+  const { generation, fpu } = MODELS[given.cpu ?? '386'];
+  return { ...DEFAULTS, fpu, ...given, ...extendedMemory(given, generation) };
+}
+
+function extendedMemory(given: Checked, generation: Generation): { extended: number; xms: number } {
+  const most = generation < Generation.I286 ? 0 : generation === Generation.I286 ? USUAL_EXTENDED : MAX_EXTENDED;
   for (const name of ['extended', 'xms'] as const) {
-    const needs = generation === Generation.I286 ? 'a 386' : 'a 286 or 386';
-    if ((given[name] ?? 0) > most) throw new OptionError(name, `of ${given[name]} KB needs ${needs}`);
+    const size = given[name] ?? 0;
+    if (size > most) throw new OptionError(name, `of ${size} KB needs ${most > 0 ? 'a 386' : 'a 286 or 386'}`);
   }
   const { extended = Math.max(Math.min(USUAL_EXTENDED, most), given.xms ?? 0), xms = extended } = given;
   if (xms > extended) throw new OptionError('xms', `cannot be more than the ${extended} KB of extended memory`);
-  const usual = {
-    mounts: {},
-    env: {},
-    video: 'cga',
-    memory: 640,
-    ems: 8192,
-    umb: MAX_UPPER_MEMORY,
-    dosVersion: 5,
-    codepage: 437,
-  } as const;
-  return { ...usual, case: 'lower', text: false, jit: true, fpu, ...given, cpu, extended, xms };
+  return { extended, xms };
 }
