@@ -55,10 +55,10 @@ export const COMMAND_DEFAULTS = { cache: true };
 
 const RUN_FLAGS = { switches: ['debug'], valued: ['c', 'graphics', 'record'] };
 const TEST_FLAGS = { switches: ['test', 'update'], valued: ['jobs', 'filter', 'reporter', 'artifacts'] };
-/** The options that --test applies to every scenario. */
-const TEST_OPTIONS = ['trace', 'timeout', 'jit', 'cache'];
+/** The flags that --test applies to every scenario. */
+const TEST_OPTIONS = ['trace', 'trace-file', 'timeout', 'jit', 'cache'];
 /** The flags for the host's streams and files, which a scenario has no options for. */
-const HOST_FLAGS = ['text', 'keys', 'printer', 'dump-screen', 'trace-file'];
+const HOST_FLAGS = ['text', 'display', 'keys', 'printer', 'dump-screen'];
 
 const GRAMMAR: Grammar = {
   switches: [
@@ -100,7 +100,10 @@ function testRequest(flags: Flags): TestRequest {
   const misplaced = flags.names.find((flag) => !isAmong(TEST_FLAGS, flag) && !TEST_OPTIONS.includes(flag));
   if (misplaced) {
     const isForRuns = isAmong(RUN_FLAGS, misplaced) || HOST_FLAGS.includes(misplaced);
-    throw new OptionError(misplaced, isForRuns ? 'does not go with --test' : 'belongs in the scenario, under options');
+    throw new OptionError(
+      misplaced,
+      isForRuns ? 'cannot be used with --test' : 'belongs in the scenario, under options',
+    );
   }
   const jobs = flags.last('jobs');
   if (jobs !== undefined && !/^[1-9]\d?$/.test(jobs))

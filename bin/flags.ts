@@ -2,7 +2,7 @@
 import minimist from 'minimist';
 import { UsageError } from '../session/failures.js';
 import { OptionError } from '../session/options.js';
-import { nearest } from '../session/suggest.js';
+import { suggestion } from '../session/suggest.js';
 
 export interface Grammar {
   /** The flags that take no value. `no-x` makes `x` false. */
@@ -35,7 +35,8 @@ function split(
 
 function unknown(word: string, name: string, known: readonly string[]): UsageError {
   const long = known.filter((flag) => flag.length > 1);
-  return new UsageError(`unknown option ${word.split('=')[0]}; did you mean --${nearest(name, long)}?`);
+  const advice = suggestion(name, long, (flag) => `--${flag}`) || '; see --help';
+  return new UsageError(`unknown option ${word.split('=')[0]}${advice}`);
 }
 
 export class Flags {

@@ -17,6 +17,7 @@ import { firstEnvironment, mountDrives } from './mounts.js';
 import type { Settings } from './options.js';
 import { openPrinter, openScreenDump } from './output-files.js';
 import { Screen } from './screen.js';
+import { ScreenHistory } from './screen-history.js';
 import { connectInput, connectSink, fileSink, type Streams } from './streams.js';
 import { prepareTask, type Task } from './task.js';
 
@@ -32,6 +33,7 @@ function timeSource({ clock, speed, cpu = '386' }: Settings): TimeSource {
 function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos {
   const { cpu, fpu, extended, video = 'cga', memory, xms, ems, umb } = settings;
   const pc = new Pc({ cpu, fpu, extended, video, sharedMemory: true, time: timeSource(settings) });
+  pc.idle.guesses = settings.idle === 'on';
   const bios = new Bios(pc, { memory });
   return new Dos(
     bios,
@@ -45,6 +47,7 @@ function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos
 export class Assembly {
   readonly dos: Dos;
   readonly typist: Typist;
+  readonly history = new ScreenHistory(() => this.screen);
   readonly engines: Engines;
   /** Standard input, whether it is read or typed. */
   readonly pipe: InputPipe | undefined;
@@ -74,6 +77,7 @@ export class Assembly {
     this.dos = dos;
     this.engines = new Engines(dos.pc.machine, settings);
     this.typist = new Typist(dos, this.pipe, (text) => this.screen.shows(text));
+    this.history.isOn = settings.keys?.includes('{') ?? false;
     this.typist.addScript(script);
     this.installSystem(task);
 

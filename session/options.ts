@@ -22,7 +22,7 @@ import {
   textList,
   version,
 } from './option-checks.js';
-import { nearest } from './suggest.js';
+import { suggestion } from './suggest.js';
 
 /** A host folder, with ":ro" after it to make the drive read-only, or a drive in memory. */
 export type Mount = string | MemoryDrive;
@@ -184,7 +184,7 @@ export function checkOptions(options: object, others: readonly string[] = []): S
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || others.includes(name)) continue;
     if (!OPTION_NAMES.includes(name))
-      throw new OptionError(name, `is not an option; did you mean ${nearest(name, [...OPTION_NAMES, ...others])}?`);
+      throw new OptionError(name, `is not an option${suggestion(name, [...OPTION_NAMES, ...others])}`);
     const result = CHECKS[name as keyof typeof CHECKS](value);
     if (typeof result === 'string')
       throw new OptionError(name, `must be ${result}${typeof value === 'object' ? '' : `, not '${String(value)}'`}`);

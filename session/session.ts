@@ -8,6 +8,7 @@ import { hostNow } from './host/clock.js';
 import type { Typist } from './input/typist.js';
 import type { Settings } from './options.js';
 import type { Screen } from './screen.js';
+import type { ScreenHistory } from './screen-history.js';
 import type { Streams } from './streams.js';
 import type { Task } from './task.js';
 
@@ -28,8 +29,11 @@ export class Session {
   readonly dos: Dos;
   readonly pc: Pc;
   readonly typist: Typist;
+  readonly history: ScreenHistory;
   /** Whether to run only while someone is waiting in `until`, which keeps a driven session repeatable. */
   onDemand = false;
+  /** Whether the process may end, and the run with it, while nobody is waiting in `until`. */
+  isDetached = false;
   /** Called whenever the event loop gets a turn, with all output written. */
   readonly afterTurn = new Set<() => void>();
   private readonly assembly: Assembly;
@@ -51,6 +55,7 @@ export class Session {
     this.dos = assembly.dos;
     this.pc = assembly.dos.pc;
     this.typist = assembly.typist;
+    this.history = assembly.history;
     if (assembly.pipe) assembly.pipe.onArrival = () => this.noteInput();
     this.deadline = hostNow() + SECOND * (settings.timeout ?? FOREVER);
   }
@@ -154,6 +159,7 @@ export class Session {
   private runSlice(): number | undefined {
     const { pc, typist } = this;
     if (!pc.isSuspended) {
+      this.history.look();
       if (typist.update()) return RECHECK;
       if (this.releaseWaiters()) return 0;
       if (typist.isStarved && !this.streams.keyboardOpen) throw starvation(this.dos, typist.awaitedText);
@@ -177,12 +183,13 @@ export class Session {
   private async rest(wait: number): Promise<void> {
     const time = Math.min(wait, this.deadline - hostNow(), MAX_TIMER);
     for (const pending of this.dos.output.backlog) pending.then(() => this.nudge());
+    const isIgnored = this.waiters.size === 0 && (this.isDetached || (this.onDemand && time === MAX_TIMER));
     await new Promise<void>((resolve) => {
-      // Timers are no finer than a millisecond.
-      if (time < 300) setImmediate(resolve);
+      // Timers are no finer than a millisecond, but an immediate that does not keep the process alive may never run.
+      if (time < 300 && !isIgnored) setImmediate(resolve);
       else {
-        const timer = setTimeout(resolve, Math.ceil(time / 1000));
-        if (time === MAX_TIMER && this.onDemand) timer.unref();
+        const timer = setTimeout(resolve, Math.max(1, Math.ceil(time / 1000)));
+        if (isIgnored) timer.unref();
         this.wakeUp = () => {
           clearTimeout(timer);
           resolve();
@@ -198,6 +205,7 @@ export class Session {
     await this.assembly.close().catch((error) => {
       this.failure ??= error;
     });
+    this.history.look();
     this.ended = true;
     for (const { test, resolve } of this.waiters) resolve(test());
   }
