@@ -7,7 +7,7 @@ const DIRECT_ADDRESS_CLOCKS = 6;
 const DISPLACEMENT_CLOCKS = 4;
 const PREFIX_CLOCKS = 2;
 /** What a REP costs besides its rounds, by generation. The 8086's and 80186's prefix comes on top. */
-const REPEAT_CLOCKS = [7, 6, 5, 5];
+const REPEAT_CLOCKS = [7, 6, 5, 5, 5];
 
 /** Fills in a decoded instruction's clocks from a column of the opcode table. */
 export function instructionClocks(insn: Instruction, model: Model, column: number): void {

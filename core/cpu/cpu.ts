@@ -17,6 +17,11 @@ export const enum Cr0 {
   EmulateCoprocessor = 0x04,
   TaskSwitched = 0x08,
   Has387 = 0x10,
+  NumericError = 0x20,
+  WriteProtect = 1 << 16,
+  AlignmentMask = 1 << 18,
+  NotWriteThrough = 1 << 29,
+  CacheDisable = 1 << 30,
   Paging = 1 << 31,
 }
 
@@ -36,6 +41,13 @@ export const enum Shadow {
   InterruptsAndTraps,
 }
 
+export interface InvalidOpcode {
+  readonly selector: number;
+  readonly offset: number;
+  readonly codeSize: number;
+  readonly bytes: readonly number[];
+}
+
 export interface Coprocessor {
   execute(instruction: Instruction): void;
   /** Reports a pending exception, as WAIT does. */
@@ -52,6 +64,23 @@ export interface Pins {
   service(address: number): boolean;
 }
 
+/** How an interrupt came about. */
+export const enum Cause {
+  Instruction,
+  Hardware,
+  Exception,
+}
+
+/** An operating system's ring 0, written in TypeScript. */
+export interface Supervisor {
+  /** Is offered every interrupt, in any mode, before the interrupt table is. Returns whether it has taken it. */
+  interrupt(vector: number, cause: Cause, errorCode: number): boolean;
+  /** As `Pins.service`, in protected mode. */
+  service(address: number): boolean;
+  /** Whether a program has asked it for an interrupt, which the vector table does not show. */
+  hooks(vector: number): boolean;
+}
+
 /** The state of the processor, and the small steps from which instructions are made. */
 export class Cpu {
   readonly state: Int32Array;
@@ -61,6 +90,7 @@ export class Cpu {
   readonly breakpoints = new DebugRegisters();
   readonly testRegisters = new Int32Array(8);
   coprocessor: Coprocessor | undefined = undefined;
+  supervisor: Supervisor | undefined = undefined;
   pins: Pins = { acknowledgeInterrupt: () => 0, shutdown: () => this.halt(), service: () => false };
 
   /** Where the current instruction began, for a fault to go back to. */
@@ -72,6 +102,10 @@ export class Cpu {
   shadow = Shadow.None;
   halted = false;
   hasBeenProtected = false;
+  /** Whether both AC and CR0 ask for it. Each instruction is then taken by itself, and each access slowly. */
+  checksAlignment = false;
+  /** The last invalid opcode, whoever handled it. */
+  lastInvalid: InvalidOpcode | undefined = undefined;
   nmiPending = false;
   /** From an NMI until the next IRET. */
   nmiBlocked = false;
@@ -226,11 +260,12 @@ export class Cpu {
   loadFlags(mask: number, value: number): void {
     this.flags.assign(mask, value);
     if (this.flags.has(Flag.Trap | Flag.Resume) || this.isInterrupted) this.requestAttention();
+    if (mask & Flag.AlignmentCheck) this.updateAlignmentCheck();
   }
 
   /** The bits of EFLAGS that POPF and IRET may change at the current privilege. */
   writableFlags(size: number): number {
-    if (!this.isProtected) return this.model.realModeFlags;
+    if (!this.isProtected) return this.model.realModeFlags & sizeMask(size);
     let mask = this.model.realModeFlags | Flag.NestedTask | Flag.Iopl;
     if (this.cpl > 0) mask &= ~Flag.Iopl;
     if (this.cpl > this.flags.iopl) mask &= ~Flag.Interrupt;
@@ -242,8 +277,12 @@ export class Cpu {
     if (this.isProtected && !(value & Cr0.Protected)) dropRights(this);
     this.state[Slot.Cr0] = value;
     this.hasBeenProtected ||= this.isProtected;
-    if (paged !== this.mmu.paging.isEnabled) this.mmu.paging.flush();
-    this.mmu.paging.isEnabled = paged;
+    const { paging } = this.mmu;
+    const protectsWrites = (value & Cr0.WriteProtect) !== 0;
+    if (paged !== paging.isEnabled || protectsWrites !== paging.protectsWrites) paging.flush();
+    paging.isEnabled = paged;
+    paging.protectsWrites = protectsWrites;
+    this.updateAlignmentCheck();
     this.mmu.refresh();
     this.checkpoint |= Checkpoint.Event;
   }
@@ -280,6 +319,14 @@ export class Cpu {
 
   isAtLeast(generation: Generation): boolean {
     return this.model.generation >= generation;
+  }
+
+  private updateAlignmentCheck(): void {
+    const checks = this.flags.has(Flag.AlignmentCheck) && (this.state[Slot.Cr0] & Cr0.AlignmentMask) !== 0;
+    if (checks === this.checksAlignment) return;
+    this.checksAlignment = checks;
+    this.mmu.refresh();
+    this.requestAttention();
   }
 
   private readMemory(operand: Operand): number {

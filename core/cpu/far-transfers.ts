@@ -1,25 +1,16 @@
 /** Far jumps, calls and returns: plain ones, through call gates, and between privilege levels. */
 import { Reg, Seg, Slot } from '../layout.js';
 import type { Cpu } from './cpu.js';
-import {
-  Attribute,
-  type Descriptor,
-  isCode,
-  isConforming,
-  readDescriptor,
-  SystemType,
-  systemWordSize,
-} from './descriptors.js';
+import { type Descriptor, isCode, isConforming, readDescriptor, SystemType, systemWordSize } from './descriptors.js';
 import { GENERAL_PROTECTION, selectorFault, Vector } from './faults.js';
 import { InnerStack } from './inner-stack.js';
 import { dropPrivilegedSegments, isVisible, loadSegment, readStackDescriptor, setFromDescriptor } from './segments.js';
 import { switchTask, TaskSwitch } from './tasks.js';
 
-/** Goes to a real-mode or virtual-8086 address. */
+/** Goes to a real-mode or virtual-8086 address. In real mode a 32-bit code segment stays so, which FASM relies on. */
 export function enterParagraph(cpu: Cpu, segment: number, offset: number): void {
   if (!cpu.isProtected && cpu.state[Slot.Limit + Seg.CS] >>> 0 < 0xffff) cpu.state[Slot.Limit + Seg.CS] = 0xffff;
   cpu.jump(offset);
-  cpu.state[Slot.Attributes + Seg.CS] &= ~Attribute.Big;
   loadSegment(cpu, Seg.CS, segment);
 }
 

@@ -14,6 +14,7 @@ export const enum Vector {
   Protection = 13,
   Page = 14,
   Coprocessor = 16,
+  Alignment = 17,
 }
 
 export const NO_ERROR_CODE = -1;

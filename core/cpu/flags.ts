@@ -14,6 +14,7 @@ export const enum Flag {
   NestedTask = 0x4000,
   Resume = 0x10000,
   Virtual8086 = 0x20000,
+  AlignmentCheck = 0x40000,
   Arithmetic = Carry | Parity | Adjust | Zero | Sign | Overflow,
 }
 

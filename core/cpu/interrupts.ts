@@ -1,6 +1,6 @@
 /** Entering and leaving interrupt handlers, in every mode. */
 import { Reg, Seg, Slot } from '../layout.js';
-import type { Cpu } from './cpu.js';
+import { Cause, type Cpu } from './cpu.js';
 import { Descriptor, SystemType, systemWordSize } from './descriptors.js';
 import {
   checkOffset,
@@ -29,30 +29,33 @@ const DOUBLE_FAULT = new Fault(Vector.DoubleFault, 0);
 /** Bits of an error code: the fault arose while delivering another event; the index is into the IDT. */
 const EXTERNAL = 1;
 const IN_IDT = 2;
+/** Enough to tell which instruction it was. */
+const INVALID_BYTES = 8;
 
 /** INT, INT3 and INTO. A fault on the way is the instruction's own. */
 export function softwareInterrupt(cpu: Cpu, vector: number): void {
-  enterHandler(cpu, vector, NO_ERROR_CODE, true);
+  enterHandler(cpu, vector, NO_ERROR_CODE, Cause.Instruction);
 }
 
 /** An interrupt or trap between two instructions. */
 export function externalInterrupt(cpu: Cpu, vector: number): void {
   cpu.startEip = cpu.eip;
   cpu.startEsp = cpu.state[Reg.SP];
-  const next = tryHandler(cpu, vector, NO_ERROR_CODE);
+  const next = tryHandler(cpu, vector, NO_ERROR_CODE, vector === Vector.Debug ? Cause.Exception : Cause.Hardware);
   if (next !== undefined) raiseFault(cpu, next);
 }
 
 /** Undoes the current instruction and enters the fault's handler, or the double fault's, or shuts down. */
 export function raiseFault(cpu: Cpu, first: Fault): void {
   let fault = first;
+  if (first.vector === Vector.InvalidOpcode) noteInvalidOpcode(cpu);
   for (;;) {
     cpu.state[Slot.Eip] = cpu.startEip;
     cpu.state[Reg.SP] = cpu.startEsp;
     // With RF in the saved flags, the restarted instruction does not hit its breakpoint a second time.
     const restarts = cpu.isProtected && cpu.isAtLeast(Generation.I386) && fault.vector !== Vector.Debug;
     if (restarts) cpu.flags.set(Flag.Resume, true);
-    const next = tryHandler(cpu, fault.vector, fault.errorCode);
+    const next = tryHandler(cpu, fault.vector, fault.errorCode, Cause.Exception);
     if (next === undefined) return;
     if (fault === DOUBLE_FAULT) {
       cpu.pins.shutdown();
@@ -62,10 +65,16 @@ export function raiseFault(cpu: Cpu, first: Fault): void {
   }
 }
 
+function noteInvalidOpcode(cpu: Cpu): void {
+  const start = cpu.state[Slot.Base + Seg.CS] + cpu.startEip;
+  const bytes = Array.from({ length: INVALID_BYTES }, (_, i) => cpu.memory.read8(cpu.mmu.paging.peek(start + i)));
+  cpu.lastInvalid = { selector: cpu.selector(Seg.CS), offset: cpu.startEip >>> 0, codeSize: cpu.codeSize, bytes };
+}
+
 /** Returns the fault, if any, that kept the handler from being entered. */
-function tryHandler(cpu: Cpu, vector: number, errorCode: number): Fault | undefined {
+function tryHandler(cpu: Cpu, vector: number, errorCode: number, cause: Cause): Fault | undefined {
   try {
-    enterHandler(cpu, vector, errorCode, false);
+    enterHandler(cpu, vector, errorCode, cause);
     return undefined;
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
@@ -79,10 +88,11 @@ function makesDoubleFault(first: Vector, second: Vector): boolean {
   return first === Vector.Page || (contributes(first) && contributes(second));
 }
 
-function enterHandler(cpu: Cpu, vector: number, errorCode: number, software: boolean): void {
+function enterHandler(cpu: Cpu, vector: number, errorCode: number, cause: Cause): void {
   cpu.stepping = false;
   cpu.halted = false;
-  if (cpu.isProtected) enterGate(cpu, vector, errorCode, software);
+  if (cpu.supervisor?.interrupt(vector, cause, errorCode)) return;
+  if (cpu.isProtected) enterGate(cpu, vector, errorCode, cause === Cause.Instruction);
   else enterRealHandler(cpu, vector);
 }
 
@@ -93,7 +103,7 @@ function enterRealHandler(cpu: Cpu, vector: number): void {
   cpu.push(2, cpu.flags.value);
   pushReturnAddress(cpu, cpu, 2);
   enterParagraph(cpu, handler >>> 16, handler & 0xffff);
-  state[Slot.Control] &= ~(Flag.Interrupt | Flag.Trap | Flag.Resume);
+  state[Slot.Control] &= ~(Flag.Interrupt | Flag.Trap | Flag.Resume | Flag.AlignmentCheck);
 }
 
 function enterGate(cpu: Cpu, vector: number, errorCode: number, software: boolean): void {

@@ -1,4 +1,5 @@
 import { FPU_ROWS } from '../fpu/opcodes.js';
+import { Generation } from './models.js';
 import { INTEGER_ROWS } from './opcodes.js';
 import { type Operation, TRAITS, type Traits } from './operations.js';
 
@@ -53,11 +54,13 @@ export class Opcode {
 
   /** Whether the model in a column of the table has the instruction. */
   isOn(column: number): boolean {
-    return (this.timings[column] ?? '-') !== '-';
+    const listed = column === Generation.I486 ? this.timings.at(-1) : this.timings[column];
+    return (listed ?? '-') !== '-';
   }
 
   timing(column: number): Timing | undefined {
     const timing = this.timings[column];
+    if (timing === undefined && column === Generation.I486) return halved(this.timing(Generation.I386));
     if (typeof timing !== 'string') return timing;
     if (timing === '-') return undefined;
     this.timings[column] = parseTiming(timing);
@@ -77,12 +80,16 @@ function codeOf(encoding: string): number {
 
 function spanOf(encoding: string): number {
   if (encoding.includes('+c')) return 16;
-  return encoding[2] === '+' ? 8 : 1;
+  return encoding[encoding.startsWith('0F ') ? 5 : 2] === '+' ? 8 : 1;
 }
 
 function parseTiming(text: string): Timing {
   const after = (mark: string): number => Number.parseInt(text.slice(text.indexOf(mark) + 1), 10);
   return { first: Number.parseInt(text, 10), second: after('/'), perBit: text.includes('+') ? after('+') : 0 };
+}
+
+function halved(timing: Timing | undefined): Timing | undefined {
+  return timing && { ...timing, first: Math.ceil(timing.first / 2), second: Math.ceil(timing.second / 2) };
 }
 
 export const INVALID = new Opcode('0', 'invalid', '', '2 2 2 2', '(bad)');

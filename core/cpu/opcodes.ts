@@ -15,7 +15,8 @@
  * Clocks: for the 8086, 80186, 80286 and 80386, or `-` where the model lacks the instruction. `a/b` is register or
  * memory operand; not taken or taken; and for strings, alone or for each round of a REP. `+n` is for each bit
  * shifted. A manual's range is given by its middle, and its "+m" (the next instruction's length) as 2. The decoder
- * adds the 8086's address calculation and the 8088's bus cycles.
+ * adds the 8086's address calculation and the 8088's bus cycles. The 486 has a fifth column for its own instructions,
+ * and is reckoned to take half the 386's clocks for the rest.
  */
 import type { Operation } from './operations.js';
 
@@ -267,6 +268,15 @@ export const INTEGER_ROWS: readonly Row[] = [
   ['0F BD', 'bsr', 'Gv,Ev', '- - - 22'],
   ['0F BE', 'movsx', 'Gv,Eb', '- - - 3/6'],
   ['0F BF', 'movsx', 'Gv,Ew', '- - - 3/6'],
+
+  ['0F 01/7', 'invlpg', 'Mn', '- - - - 12'],
+  ['0F 08', 'invd', '', '- - - - 4'],
+  ['0F 09', 'wbinvd', '', '- - - - 5'],
+  ['0F B0', 'cmpxchg', 'Eb,Gb', '- - - - 6/7'],
+  ['0F B1', 'cmpxchg', 'Ev,Gv', '- - - - 6/7'],
+  ['0F C0', 'xadd', 'Eb,Gb', '- - - - 3/4'],
+  ['0F C1', 'xadd', 'Ev,Gv', '- - - - 3/4'],
+  ['0F C8+r', 'bswap', 'Zv', '- - - - 1'],
 
   ...ONLY_8086,
 ];

@@ -37,6 +37,8 @@ export function accessKind(write: boolean, user: boolean): Access {
 export class Paging {
   readonly tlb: Int32Array;
   isEnabled = false;
+  /** CR0's WP bit. Without it, the supervisor may write to any page that is present. */
+  protectsWrites = false;
   /** CR2 and CR3. */
   faultAddress = 0;
   directory = 0;
@@ -95,8 +97,8 @@ export class Paging {
     const pageAt = tableEntry(table, address);
     const page = table & Entry.Present ? memory.read32(pageAt) : 0;
     const rights = table & page;
-    // The 386 lets the supervisor write to any page that is present.
-    const needed = Entry.Present | (user ? Entry.User : 0) | (user && write ? Entry.Writable : 0);
+    const needed =
+      Entry.Present | (user ? Entry.User : 0) | ((user || this.protectsWrites) && write ? Entry.Writable : 0);
     if ((rights & needed) !== needed) {
       this.faultAddress = address;
       throw new Fault(Vector.Page, (rights & Entry.Present) | (write ? 2 : 0) | (user ? 4 : 0));
@@ -106,7 +108,8 @@ export class Paging {
     memory.write8(pageAt, marked);
 
     // Writes are cached only once the page is dirty, so that the first one comes here to say so.
-    let access: number = marked & Entry.Dirty ? Access.Read | Access.Write : Access.Read;
+    const isWritable = (rights & Entry.Writable) !== 0 || !this.protectsWrites;
+    let access: number = marked & Entry.Dirty && isWritable ? Access.Read | Access.Write : Access.Read;
     if (rights & Entry.User) access |= (rights & Entry.Writable ? access : Access.Read) << 2;
     return this.remember(address, page, access);
   }

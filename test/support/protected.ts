@@ -37,7 +37,7 @@ export function poke(machine, address, dwords) {
  * stack at 7000h, and the first 4 MB mapped onto themselves. Returns the labels.
  */
 export function loadProtected(machine, source, { bits = 32, paging = false } = {}) {
-  const is386 = machine.cpu.model.name === '386';
+  const is386 = machine.cpu.model.name !== '286';
   const names = new RegExp(`\\b(${Object.keys(SELECTORS).join('|')})\\b`, 'g');
   const code = assemble(
     `lgdt [gdtr] | lidt [idtr]
@@ -67,8 +67,21 @@ export function loadProtected(machine, source, { bits = 32, paging = false } = {
   return code.labels;
 }
 
-export const Vector = { DB: 1, UD: 6, NM: 7, DF: 8, TS: 10, NP: 11, SS: 12, GP: 13, PF: 14, DONE: 0x80 };
-const WITH_ERROR_CODE = [Vector.DF, Vector.TS, Vector.NP, Vector.SS, Vector.GP, Vector.PF];
+export const Vector = {
+  DB: 1,
+  UD: 6,
+  NM: 7,
+  DF: 8,
+  TS: 10,
+  NP: 11,
+  SS: 12,
+  GP: 13,
+  PF: 14,
+  MF: 16,
+  AC: 17,
+  DONE: 0x80,
+};
+const WITH_ERROR_CODE = [Vector.DF, Vector.TS, Vector.NP, Vector.SS, Vector.GP, Vector.PF, Vector.AC];
 const HANDLERS = 0x7800;
 export const USER_STACK = 0x5800;
 
@@ -84,7 +97,7 @@ export function toUser(flags = 2, bits = 32) {
  * SPARE on and `gates` replaces IDT entries; both may be functions of the labels. `prepare` may change anything.
  */
 export function runProtected(engine, source, { cpu = '386', fpu, paging, spare = [], gates = {}, prepare } = {}) {
-  const size = cpu === '386' ? 4 : 2;
+  const size = cpu === '286' ? 2 : 4;
   const machine = machineFor(engine, { cpu, fpu, extended: 128 });
   const { memory } = machine.cpu;
   memory.writeBytes(HANDLERS, STOPS);

@@ -1,5 +1,5 @@
 import { Reg } from '../../layout.js';
-import { signExtend } from '../instruction.js';
+import { Kind, signExtend } from '../instruction.js';
 import type { Executors } from './executors.js';
 
 // Each is written out in full, because V8 optimises functions made by one factory as if they were one.
@@ -21,6 +21,21 @@ export const arithmetic = {
   },
   neg(cpu, { a, pad }): void {
     cpu.write(a, cpu.flags.subtract(0, cpu.readToUpdate(a), 0, pad));
+  },
+  xadd(cpu, { a, b, pad }): void {
+    const before = cpu.readToUpdate(a);
+    const sum = cpu.flags.add(before, cpu.read(b), 0, pad);
+    // The source may be a part of the destination's address, or the destination itself.
+    if (a.kind === Kind.Memory) cpu.write(a, sum);
+    cpu.write(b, before);
+    if (a.kind === Kind.Register) cpu.write(a, sum);
+  },
+  cmpxchg(cpu, { a, b, size, pad }): void {
+    const found = cpu.readToUpdate(a);
+    cpu.flags.subtract(cpu.getRegister(Reg.AX, size), found, 0, pad);
+    // The destination is written either way, which a page's dirty bit shows.
+    cpu.write(a, cpu.flags.zero ? cpu.read(b) : found);
+    if (!cpu.flags.zero) cpu.setRegister(Reg.AX, size, found);
   },
   inc(cpu, { a, pad }): void {
     const { carry } = cpu.flags;

@@ -44,7 +44,10 @@ export const decimal = {
   aas: (cpu): void => adjustUnpacked(cpu, -1),
   aam(cpu, { a: { value: base } }): void {
     const al = cpu.getRegister(Reg.AX, 1);
-    if (base === 0) divideError(cpu);
+    if (base === 0) {
+      if (!cpu.isAtLeast(Generation.I186)) cpu.flags.setResult(0, BYTE_PAD, 0, 0);
+      divideError(cpu);
+    }
     cpu.setRegister(Reg.AX, 2, ((al / base) << 8) | cpu.flags.setResult(al % base, BYTE_PAD, 0, 0));
   },
   aad(cpu, { a: { value: base } }): void {

@@ -6,7 +6,7 @@ import type { Executors } from './executors.js';
 export const flagControl = {
   pushf(cpu, { size }): void {
     if (cpu.isVirtual) cpu.requireLevel(cpu.flags.iopl);
-    cpu.push(size, cpu.flags.value & 0xffff);
+    cpu.push(size, cpu.flags.value & ~(Flag.Resume | Flag.Virtual8086));
   },
   popf(cpu, { size }): void {
     if (cpu.isVirtual) cpu.requireLevel(cpu.flags.iopl);

@@ -47,6 +47,11 @@ export const moves = {
     cpu.write(a, cpu.read(b));
     cpu.write(b, first);
   },
+  /** Of a word it is undefined, and gives zero. */
+  bswap(cpu, { a }): void {
+    const value = cpu.read(a);
+    cpu.write(a, (value << 24) | ((value & 0xff00) << 8) | ((value >> 8) & 0xff00) | (value >>> 24));
+  },
   lea(cpu, { a, b }): void {
     cpu.write(a, cpu.offsetOf(b));
   },

@@ -22,6 +22,8 @@ import type { Executors } from './executors.js';
 const NO_COPROCESSOR = new Fault(Vector.NoCoprocessor);
 const STATUS_WORD_BITS = 0x0f;
 const CR0_BITS = Cr0.Paging | Cr0.Has387 | STATUS_WORD_BITS;
+const CR0_BITS_486 =
+  CR0_BITS | Cr0.NumericError | Cr0.WriteProtect | Cr0.AlignmentMask | Cr0.NotWriteThrough | Cr0.CacheDisable;
 const SIZED_TYPES = [...IDLE_TASKS, SystemType.BusyTask16, SystemType.BusyTask32, SystemType.Ldt];
 const TYPES_WITH_RIGHTS = [...SIZED_TYPES, SystemType.CallGate16, SystemType.CallGate32, SystemType.TaskGate];
 
@@ -63,7 +65,9 @@ function segmentOr(types: readonly SystemType[]): (descriptor: Descriptor) => bo
 }
 
 function checkSystemRegister(cpu: Cpu, { kind, index }: Operand): void {
-  if ((kind === Kind.Control && (index === 1 || index > 3)) || (kind === Kind.Test && index < 6)) throw INVALID_OPCODE;
+  const firstTestRegister = cpu.isAtLeast(Generation.I486) ? 3 : 6;
+  if (kind === Kind.Control ? index === 1 || index > 3 : kind === Kind.Test && index < firstTestRegister)
+    throw INVALID_OPCODE;
   cpu.requireLevel(0);
   if (kind === Kind.Debug && cpu.breakpoints.guarded) {
     cpu.breakpoints.report(DebugStatus.RegisterAccess);
@@ -80,7 +84,9 @@ function writeControlRegister(cpu: Cpu, index: number, value: number): void {
   const { paging } = cpu.mmu;
   if (index === 0) {
     if (value & Cr0.Paging && !(value & Cr0.Protected)) throw GENERAL_PROTECTION;
-    cpu.setCr0(value & CR0_BITS);
+    if (!cpu.isAtLeast(Generation.I486)) cpu.setCr0(value & CR0_BITS);
+    else if (value & Cr0.NotWriteThrough && !(value & Cr0.CacheDisable)) throw GENERAL_PROTECTION;
+    else cpu.setCr0((value & CR0_BITS_486) | Cr0.Has387);
   } else if (index === 2) paging.faultAddress = value;
   else {
     paging.directory = value;
@@ -90,7 +96,8 @@ function writeControlRegister(cpu: Cpu, index: number, value: number): void {
 
 export function callService(cpu: Cpu): void {
   cpu.checkpoint |= Checkpoint.Event;
-  if (cpu.usesDescriptors || !cpu.pins.service(cpu.state[Slot.Base + Seg.CS] + cpu.startEip)) invalid(cpu);
+  const address = cpu.state[Slot.Base + Seg.CS] + cpu.startEip;
+  if (!(cpu.usesDescriptors ? cpu.supervisor?.service(address) : cpu.pins.service(address))) invalid(cpu);
 }
 
 export const system = {
@@ -126,6 +133,15 @@ export const system = {
   clts(cpu): void {
     cpu.requireLevel(0);
     cpu.state[Slot.Cr0] &= ~Cr0.TaskSwitched;
+  },
+  // There is no cache to empty.
+  invd: (cpu): void => cpu.requireLevel(0),
+  wbinvd: (cpu): void => cpu.requireLevel(0),
+  /** A processor may forget more than it is asked to. */
+  invlpg(cpu): void {
+    cpu.requireLevel(0);
+    cpu.mmu.paging.flush();
+    cpu.requestAttention();
   },
   sldt(cpu, { a }): void {
     requireDescriptors(cpu);

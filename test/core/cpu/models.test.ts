@@ -1,6 +1,8 @@
 import { expect } from 'chai';
-import { CPU_NAMES } from '../../../core/cpu/models.ts';
 import { describeInBothEngines, machineFor, runReal } from '../../support/engines.ts';
+
+/** The 486 has a file of its own. */
+const CPU_NAMES = ['8088', '8086', '186', '286', '386'];
 
 /** Each case is code, what to look at afterwards, and what that is on an 8088, 8086, 80186, 80286 and 80386. */
 const outcome = ({ vector }) => vector ?? 'runs';
@@ -59,6 +61,18 @@ describeInBothEngines('the processor models', (engine) => {
       expect(CPU_NAMES.map((cpu) => look(run(cpu, source)))).to.deep.equal(expected);
     });
   }
+
+  it('include an 8086 whose AAM 0 sets the flags of a zero result before it faults', () => {
+    const source = 'mov al, 80h | or al, al | aam 0 | int0: pop bx | pop bx | pop bx | and bx, 0C4h';
+    expect(run('8086', source).bx).to.equal(0x44);
+  });
+
+  it('include a 386 whose far jump in real mode keeps a 32-bit code segment', () => {
+    const source = `lgdt [gdtr] | mov eax, 1 | mov cr0, eax | jmp 8:wide
+      gdtr: dw 15 | dd gdt-8 | gdt: dd 0FFFFh, 00CF9A00h
+      wide: bits 32 | dec eax | mov cr0, eax | mov ebx, 0FFFFh | jmp 0:real | real: inc ebx`;
+    expect(run('386', source).ebx).to.equal(0x10000);
+  });
 
   it('differ in where the second byte of a word at FFFFh goes', () => {
     const source = 'mov ax, 2000h | mov ds, ax | mov word ptr [0FFFFh], 0700h';
