@@ -3,6 +3,7 @@ import type { Cpu } from './cpu/cpu.js';
 import { Flag } from './cpu/flags.js';
 import { Generation } from './cpu/models.js';
 import { Registers } from './cpu/registers.js';
+import type { BoardLines } from './devices/board-lines.js';
 import { Cmos } from './devices/cmos.js';
 import { KeyboardController } from './devices/keyboard-controller.js';
 import { Irq, Pic } from './devices/pic.js';
@@ -21,6 +22,18 @@ export interface PcOptions extends MachineOptions {
 }
 
 const HALT_REMEDY = 'the program has given up or crashed; --trace dos shows what it did last';
+
+function linesOf(cpu: Cpu): BoardLines {
+  return {
+    get a20() {
+      return cpu.memory.a20;
+    },
+    set a20(isOpen) {
+      cpu.mmu.setA20(isOpen);
+    },
+    reset: () => cpu.reset(),
+  };
+}
 
 /** The system board: a bare machine, the devices of a PC/AT, and the wires between them. */
 export class Pc {
@@ -55,7 +68,11 @@ export class Pc {
     this.pic = new Pic((raised) => cpu.setInterruptLine(raised));
     this.slavePic = new Pic((raised) => this.pic.setRequest(Irq.Cascade, raised));
     this.pit = new Pit(this.clock, () => this.raiseIrq(Irq.Timer));
-    this.keyboard = new KeyboardController(this);
+    const keyboardIrq = {
+      raise: () => this.raiseIrq(Irq.Keyboard),
+      isInService: () => (this.pic.inService & (1 << Irq.Keyboard)) !== 0,
+    };
+    this.keyboard = new KeyboardController(this.clock, keyboardIrq, linesOf(cpu));
     this.cmos = new Cmos(this.clock, () => this.raiseIrq(Irq.RealTimeClock));
     this.video = new VideoAdapter(options.video, this.memory, this.clock);
     this.wakeUp = this.clock.alarm(() => this.wake());
@@ -147,7 +164,7 @@ export class Pc {
 
   private connect(): void {
     const { cpu, ports, idle } = this;
-    const system = new SystemPorts(this);
+    const system = new SystemPorts(this.clock, this.pit.counters[2], linesOf(cpu));
     ports.attach(this.pic, 0x20, 2);
     ports.attach(this.pit, 0x40, 4);
     ports.attach(this.keyboard, 0x60);

@@ -2,10 +2,9 @@
  * The Intel 8042 and the keyboard behind it, which speaks scan code set 1. Its output port holds the A20 gate and the
  * reset line. Not emulated: the auxiliary port, other scan code sets and typematic repeat, which the host supplies.
  */
-import type { Alarm } from '../clock.js';
-import type { Pc } from '../pc.js';
+import type { Alarm, Clock } from '../clock.js';
 import type { PortDevice } from '../ports.js';
-import { Irq } from './pic.js';
+import type { BoardLines } from './board-lines.js';
 
 const DATA_PORT = 0x60;
 const ACKNOWLEDGE = 0xfa;
@@ -51,6 +50,13 @@ const KEYBOARD_REPLIES = new Map([
   [0xff, [ACKNOWLEDGE, 0xaa]],
 ]);
 
+/** The controller's interrupt line. */
+export interface KeyboardIrq {
+  raise(): void;
+  /** Whether its handler is running. */
+  isInService(): boolean;
+}
+
 export class KeyboardController implements PortDevice {
   onEmptyRead: () => void = () => {};
   private readonly queue: number[] = [];
@@ -61,13 +67,17 @@ export class KeyboardController implements PortDevice {
   private mode = 0x45;
   private command = Command.None;
 
-  constructor(private readonly pc: Pc) {
-    this.alarm = pc.clock.alarm(() => this.deliver());
+  constructor(
+    private readonly clock: Clock,
+    private readonly irq: KeyboardIrq,
+    private readonly lines: BoardLines,
+  ) {
+    this.alarm = clock.alarm(() => this.deliver());
   }
 
   /** Whether every byte sent has been read and dealt with. */
   get isDrained(): boolean {
-    return this.queue.length === 0 && !this.full && !this.isInHandler;
+    return this.queue.length === 0 && !this.full && !this.irq.isInService();
   }
 
   send(codes: readonly number[]): void {
@@ -95,26 +105,22 @@ export class KeyboardController implements PortDevice {
     this.schedule();
   }
 
-  private get isInHandler(): boolean {
-    return (this.pc.pic.inService & (1 << Irq.Keyboard)) !== 0;
-  }
-
   private execute(command: number): void {
-    const { cpu, memory } = this.pc;
+    const { lines } = this;
     if (command === Command.ReadMode) this.answer(this.mode);
     else if (command === Command.SelfTest) this.answer(0x55);
     else if (command === Command.TestInterface) this.answer(0);
-    else if (command === Command.ReadOutput) this.answer(0xcd | (memory.a20 ? Output.A20 : 0));
+    else if (command === Command.ReadOutput) this.answer(0xcd | (lines.a20 ? Output.A20 : 0));
     else if (command === Command.Disable) this.mode |= Mode.Disabled;
     else if (command === Command.Enable) this.mode &= ~Mode.Disabled;
     else if (command === Command.CloseA20 || command === Command.OpenA20) this.setOutput(command);
-    else if (command >= Command.Pulse && !(command & Output.NotReset)) cpu.reset();
+    else if (command >= Command.Pulse && !(command & Output.NotReset)) lines.reset();
     else if ([Command.WriteMode, Command.WriteOutput, Command.WriteKey].includes(command)) this.command = command;
   }
 
-  private setOutput(lines: number): void {
-    this.pc.cpu.mmu.setA20((lines & Output.A20) !== 0);
-    if (!(lines & Output.NotReset)) this.pc.cpu.reset();
+  private setOutput(value: number): void {
+    this.lines.a20 = (value & Output.A20) !== 0;
+    if (!(value & Output.NotReset)) this.lines.reset();
   }
 
   /** The controller's own answer goes ahead of a key that has not been read. */
@@ -132,14 +138,14 @@ export class KeyboardController implements PortDevice {
   private schedule(): void {
     const { alarm } = this;
     const ready = this.queue.length > 0 && !this.full && !(this.mode & Mode.Disabled);
-    if (ready && alarm.due === Number.POSITIVE_INFINITY) alarm.set(this.pc.clock.now() + BYTE_TIME);
+    if (ready && alarm.due === Number.POSITIVE_INFINITY) alarm.set(this.clock.now() + BYTE_TIME);
   }
 
   private deliver(): void {
-    if (this.full || this.isInHandler || this.mode & Mode.Disabled) this.schedule();
+    if (this.full || this.irq.isInService() || this.mode & Mode.Disabled) this.schedule();
     else {
       this.present(this.queue.shift() ?? 0, true);
-      if (this.mode & Mode.InterruptEnabled) this.pc.raiseIrq(Irq.Keyboard);
+      if (this.mode & Mode.InterruptEnabled) this.irq.raise();
     }
   }
 }

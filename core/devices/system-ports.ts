@@ -1,6 +1,8 @@
 /** System control ports B (61h: speaker, timer 2, refresh) and A (92h: fast A20 and reset). No sound is made. */
-import type { Pc } from '../pc.js';
+import type { Clock } from '../clock.js';
 import type { PortDevice } from '../ports.js';
+import type { BoardLines } from './board-lines.js';
+import type { Pit } from './pit.js';
 
 const PORT_A = 0x92;
 const REFRESH_MICROSECONDS = 15.085;
@@ -20,25 +22,29 @@ const enum PortB {
 export class SystemPorts implements PortDevice {
   private latch = 0;
 
-  constructor(private readonly pc: Pc) {
-    pc.pit.counters[2].setGate(false);
+  constructor(
+    private readonly clock: Clock,
+    private readonly speakerTimer: Pit['counters'][number],
+    private readonly lines: BoardLines,
+  ) {
+    speakerTimer.setGate(false);
   }
 
   read(port: number): number {
-    const { memory, clock, pit } = this.pc;
-    if (port === PORT_A) return memory.a20 ? PortA.A20 : 0;
+    const { lines, clock, speakerTimer } = this;
+    if (port === PORT_A) return lines.a20 ? PortA.A20 : 0;
     const refresh = Math.floor(clock.now() / REFRESH_MICROSECONDS) % 2 ? PortB.Refresh : 0;
-    return this.latch | refresh | (pit.counters[2].output ? PortB.TimerOutput : 0);
+    return this.latch | refresh | (speakerTimer.output ? PortB.TimerOutput : 0);
   }
 
   write(port: number, value: number): void {
-    const { cpu, pit } = this.pc;
+    const { lines, speakerTimer } = this;
     if (port === PORT_A) {
-      cpu.mmu.setA20((value & PortA.A20) !== 0);
-      if (value & PortA.Reset) cpu.reset();
+      lines.a20 = (value & PortA.A20) !== 0;
+      if (value & PortA.Reset) lines.reset();
     } else {
       this.latch = value & PortB.Latched;
-      pit.counters[2].setGate((value & PortB.TimerGate) !== 0);
+      speakerTimer.setGate((value & PortB.TimerGate) !== 0);
     }
   }
 }
