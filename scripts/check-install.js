@@ -17,7 +17,7 @@ const machine = new Machine({ cpu: '8086' });
 machine.reset();
 console.log(result.exitCode, machine.getRegisters().cs.toString(16));
 // @ts-expect-error The types must be exact enough to refuse this.
-export const wrong = () => run('X.COM', { cpu: '486' });
+export const wrong = () => run('X.COM', { cpu: '586' });
 `;
 
 const call = (cwd, command, ...args) =>

@@ -4,7 +4,7 @@ import type { Dos } from '../dos/dos.js';
 import { Assembly } from './assembly.js';
 import { diagnose, runningProgram, starvation } from './diagnosis.js';
 import { DosrunError, TimeoutError } from './failures.js';
-import { hostNow } from './host/clock.js';
+import { hostNow, sleep } from './host/clock.js';
 import type { Typist } from './input/typist.js';
 import type { Settings } from './options.js';
 import type { Screen } from './screen.js';
@@ -185,16 +185,7 @@ export class Session {
     for (const pending of this.dos.output.backlog) pending.then(() => this.nudge());
     const isIgnored = this.waiters.size === 0 && (this.isDetached || (this.onDemand && time === MAX_TIMER));
     await new Promise<void>((resolve) => {
-      // Timers are no finer than a millisecond, but an immediate that does not keep the process alive may never run.
-      if (time < 300 && !isIgnored) setImmediate(resolve);
-      else {
-        const timer = setTimeout(resolve, Math.max(1, Math.ceil(time / 1000)));
-        if (isIgnored) timer.unref();
-        this.wakeUp = () => {
-          clearTimeout(timer);
-          resolve();
-        };
-      }
+      this.wakeUp = sleep(time, !isIgnored, resolve);
     });
     this.wakeUp = undefined;
     if (hostNow() >= this.deadline)
