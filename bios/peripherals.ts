@@ -10,9 +10,15 @@ const enum DiskStatus {
   NotReady = 0x80,
 }
 
-const SERIAL_TIMEOUT = 0x80;
-const PRINTER_READY = 0x90;
-const PRINTER_TIMEOUT = 0x01;
+export const enum PrinterStatus {
+  Timeout = 0x01,
+  Ready = 0x90,
+}
+
+export const SERIAL_VECTOR = 0x14;
+export const PRINTER_VECTOR = 0x17;
+/** In AX. */
+export const SERIAL_TIMEOUT = 0x8000;
 const BOUND_OPCODE = 0x62;
 
 function diskService({ regs, data, cpu }: Bios): void {
@@ -37,7 +43,7 @@ function printerService({ regs, print, pc }: Bios): void {
     print(Uint8Array.of(regs.al));
     pc.idle.noteWork();
   }
-  regs.ah = regs.dx === 0 ? PRINTER_READY : PRINTER_TIMEOUT;
+  regs.ah = regs.dx === 0 ? PrinterStatus.Ready : PrinterStatus.Timeout;
 }
 
 function printScreen(bios: Bios): void {
@@ -66,8 +72,8 @@ export function installPeripheralServices(bios: Bios): void {
     regs.ax = data.memoryKilobytes;
   });
   services.serve(0x13, () => diskService(bios));
-  services.serve(0x14, () => {
-    regs.ax = SERIAL_TIMEOUT << 8;
+  services.serve(SERIAL_VECTOR, () => {
+    regs.ax = SERIAL_TIMEOUT;
   });
-  services.serve(0x17, () => printerService(bios));
+  services.serve(PRINTER_VECTOR, () => printerService(bios));
 }

@@ -1,6 +1,7 @@
 /** ANSI.SYS's output sequences. Key redefinition is read and ignored, since a text file could abuse it. */
 import type { Bios } from '../../bios/bios.js';
 import { Control, NORMAL_ATTRIBUTE, type Window } from '../../bios/video/display.js';
+import { isVideoMode } from './display-info.js';
 
 const MAX_SEQUENCE = 128;
 const SEQUENCE_CLOCKS = 400;
@@ -19,6 +20,10 @@ function applyRendition(attribute: number, code: number): number {
     8: attribute & 0x88,
   };
   return others[code] ?? attribute;
+}
+
+function isInString(sequence: string): boolean {
+  return /["']/.test(sequence.replace(/"[^"]*"|'[^']*'/g, ''));
 }
 
 export class Ansi {
@@ -42,7 +47,7 @@ export class Ansi {
     if (byte === Control.Escape) this.sequence = '';
     else if (sequence === undefined || (sequence === '' && character !== '[') || sequence.length > MAX_SEQUENCE)
       return false;
-    else if (sequence === '' || /[\d;=?"]/.test(character) || sequence.split('"').length % 2 === 0)
+    else if (sequence === '' || /[\d;=?"']/.test(character) || isInString(sequence))
       this.sequence = sequence + character;
     else
       this.perform(
@@ -78,7 +83,7 @@ export class Ansi {
     else if (command === 'K') this.erase({ top: row, bottom: row, left: column, right: display.columns - 1 });
     else if (command === 'J') this.clearScreen();
     else if ((command === 'h' || command === 'l') && first === 7) this.wraps = command === 'h';
-    else if (command === 'h' || command === 'l') {
+    else if ((command === 'h' || command === 'l') && isVideoMode(first)) {
       display.adapter.noteAddressed();
       display.setMode(first);
     }

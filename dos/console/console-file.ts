@@ -1,30 +1,40 @@
-import type { Routine } from '../../bios/services.js';
+import type { Bios } from '../../bios/bios.js';
+import type { Outcome, Routine } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
-import type { Dos } from '../dos.js';
+import { farToLinear } from '../../core/memory.js';
 import { DeviceInfo, NO_BYTES, OpenFile } from '../files/open-file.js';
 import { toBytes } from '../text.js';
+import type { Console } from './console.js';
+import { controlDisplay, DISPLAY_CATEGORY } from './display-info.js';
+import type { Keyboard } from './keyboard.js';
 import { LineEditor } from './line-editor.js';
 import type { Sink } from './output.js';
 
 const CONSOLE_INFO = 0x80d3;
 const MAX_LINE = 127;
 
+export interface ConsoleFileParts {
+  readonly bios: Bios;
+  readonly console: Console;
+  readonly keyboard: Keyboard;
+}
+
 /** CON. The standard handles are openings of it that differ in where on the host their text goes. */
 export class ConsoleFile extends OpenFile {
   /** Without a sink of its own, it is a CON that the program opened by name. */
   constructor(
-    private readonly dos: Dos,
+    private readonly parts: ConsoleFileParts,
     private readonly sink?: Sink,
   ) {
     super('CON', CONSOLE_INFO);
   }
 
   override peek(): Routine<number | undefined> {
-    return this.dos.keyboard.peek();
+    return this.parts.keyboard.peek();
   }
 
   *read(count: number): Routine<Uint8Array> {
-    const { keyboard } = this.dos;
+    const { keyboard } = this.parts;
     if (count === 0) return NO_BYTES;
     if (this.info & DeviceInfo.Raw) {
       const bytes = new Uint8Array(count);
@@ -38,10 +48,10 @@ export class ConsoleFile extends OpenFile {
   }
 
   *write(bytes: Uint8Array): Routine<number> {
-    const { console, keyboard } = this.dos;
+    const { console, keyboard } = this.parts;
     const sink = this.sink ?? console.echoSink;
     const cooked = !(this.info & DeviceInfo.Raw);
-    if (cooked) keyboard.checkBreak();
+    if (cooked) yield* keyboard.heed() ?? [];
     // Output that the host captures is data, whatever the guest takes it for.
     const end = cooked && (sink.isTerminal || this.sink === undefined) ? bytes.indexOf(Control.CtrlZ) : -1;
     const text = end < 0 ? bytes : bytes.subarray(0, end);
@@ -51,22 +61,25 @@ export class ConsoleFile extends OpenFile {
 
   /** Writes with no regard to Ctrl-C, Ctrl-Z or tabs, as INT 21h/06h does. */
   writeDirect(bytes: Uint8Array): Routine {
-    return this.dos.console.write(bytes, this.sink ?? this.dos.console.echoSink, false);
+    return this.parts.console.write(bytes, this.sink ?? this.parts.console.echoSink, false);
+  }
+
+  override control(category: number, code: number, block: number): Outcome {
+    if (category !== DISPLAY_CATEGORY) return super.control(category, code, block);
+    return controlDisplay(this.parts.bios, code, farToLinear(block));
   }
 
   /** A line with its CR and LF, or nothing if it begins with Ctrl-Z. */
   private *readLine(): Routine<string> {
-    const { keyboard, console, bios } = this.dos;
-    const echo = (text: string): Routine => console.write(toBytes(text), console.echoSink, false);
+    const { keyboard, console } = this.parts;
     const line = yield* new LineEditor({
-      readByte: () => keyboard.read(),
-      echo,
+      readByte: () => keyboard.readChecked(),
+      echo: (text) => console.echo(text),
       limit: MAX_LINE,
-      column: bios.display.getCursor().column,
-      history: [keyboard.lastLine],
-      fromKeyboard: true,
+      column: console.column,
+      template: keyboard.lastLine,
     }).read();
-    yield* echo('\n');
+    yield* console.echo('\n');
     keyboard.lastLine = line;
     return line.charCodeAt(0) === Control.CtrlZ ? '' : `${line}\r\n`;
   }

@@ -1,12 +1,28 @@
+import type { Bios } from '../../bios/bios.js';
 import type { Routine } from '../../bios/services.js';
 import { Control, NORMAL_ATTRIBUTE } from '../../bios/video/display.js';
 import { VIDEO_VECTOR } from '../../bios/video/services.js';
-import type { Dos } from '../dos.js';
-import { DosVector } from '../kernel/processes.js';
+import { toBytes } from '../text.js';
+import { DosVector } from '../vectors.js';
 import { Ansi } from './ansi.js';
-import type { Sink } from './output.js';
+import { serveDisplayRequest } from './display-info.js';
+import type { DosHost } from './host.js';
+import type { Keyboard } from './keyboard.js';
+import type { Output, Sink } from './output.js';
+import { print } from './ports.js';
 
 const TAB_WIDTH = 8;
+const RUBOUT = 0x7f;
+/** INT 2Fh. */
+const DISPLAY_REQUEST = 0x1a01;
+
+export interface ConsoleParts {
+  readonly bios: Bios;
+  readonly host: DosHost;
+  readonly output: Output;
+  readonly keyboard: Keyboard;
+  readonly multiplex: Record<number, unknown>;
+}
 
 /**
  * The way to the screen: tabs, INT 29h, ANSI sequences, INT 10h. Whichever of those a program enters by, its text
@@ -14,12 +30,15 @@ const TAB_WIDTH = 8;
  */
 export class Console {
   readonly ansi: Ansi;
+  /** DOS's own count of the column, for tabs. It knows nothing of the cursor, or of where the text goes. */
+  column = 0;
   /** Where the write that is under way goes. */
   private target: Sink | undefined;
 
-  constructor(private readonly dos: Dos) {
-    const { bios, output, host } = dos;
-    this.ansi = new Ansi(bios, (text) => dos.keyboard.insert(text));
+  constructor(private readonly parts: ConsoleParts) {
+    const { bios, output, host, keyboard, multiplex } = parts;
+    multiplex[DISPLAY_REQUEST] = serveDisplayRequest;
+    this.ansi = new Ansi(bios, (text) => keyboard.insert(text));
     bios.display.onTeletype = (character) => {
       const sink = this.target ?? host.stdout;
       if (sink.isTerminal) output.write(sink, [character], this.target && this.ansi.attribute);
@@ -29,7 +48,7 @@ export class Console {
 
   /** Where typing is echoed. It stays out of a redirected stdout if the user can be shown it another way. */
   get echoSink(): Sink {
-    const { stdout, stderr, watchesScreen } = this.dos.host;
+    const { stdout, stderr, watchesScreen } = this.parts.host;
     return stdout.isTerminal || watchesScreen || !stderr.isTerminal ? stdout : stderr;
   }
 
@@ -38,24 +57,43 @@ export class Console {
     this.target = undefined;
   }
 
-  *write(bytes: Uint8Array, sink: Sink, expandsTabs: boolean): Routine {
-    const { services, bios } = this.dos;
+  /** Counts text into `column`, and returns it with blanks for its tabs. */
+  expandTabs(bytes: Uint8Array): Uint8Array {
+    const expanded: number[] | undefined = bytes.includes(Control.Tab) ? [] : undefined;
+    for (const byte of bytes) {
+      const width = byte === Control.Tab ? TAB_WIDTH - (this.column % TAB_WIDTH) : 1;
+      for (let i = 0; i < width; i++) expanded?.push(byte === Control.Tab ? Control.Space : byte);
+      if (byte === Control.Return) this.column = 0;
+      else if (byte === Control.Backspace) this.column = (this.column - 1) & 0xff;
+      else if (byte === Control.Tab || (byte >= Control.Space && byte !== RUBOUT))
+        this.column = (this.column + width) & 0xff;
+    }
+    return expanded ? Uint8Array.from(expanded) : bytes;
+  }
+
+  /** Shows what was typed. */
+  echo(text: string): Routine {
+    return this.write(toBytes(text), this.echoSink, true);
+  }
+
+  /** Cooked text has its tabs expanded on the screen, and goes to the printer too after Ctrl-P. */
+  *write(bytes: Uint8Array, sink: Sink, cooked: boolean): Routine {
+    const { bios, keyboard } = this.parts;
+    const { services } = bios;
     const outer = this.begin(bytes, sink);
     // A hook may change the guest's buffer while we are part-way through it.
-    for (const byte of new Uint8Array(bytes)) {
-      const isTab = expandsTabs && byte === Control.Tab;
-      const shown = isTab ? Control.Space : byte;
-      for (let count = isTab ? TAB_WIDTH - (bios.display.getCursor().column % TAB_WIDTH) : 1; count > 0; count--) {
-        if (services.isHooked(DosVector.FastOutput)) yield* services.callInterrupt(DosVector.FastOutput, { ax: shown });
-        else yield* this.show(shown);
-      }
+    const shown = new Uint8Array(cooked ? this.expandTabs(bytes) : bytes);
+    for (const byte of shown) {
+      if (services.isHooked(DosVector.FastOutput)) yield* services.callInterrupt(DosVector.FastOutput, { ax: byte });
+      else yield* this.show(byte);
     }
     this.target = outer;
+    if (cooked && keyboard.echoesToPrinter) yield* print(bios, 0, shown);
   }
 
   /** INT 29h. */
   *writeFast(byte: number): Routine {
-    const outer = this.target ?? this.begin([byte], this.dos.host.stdout);
+    const outer = this.target ?? this.begin([byte], this.parts.host.stdout);
     yield* this.show(byte);
     this.target = outer;
   }
@@ -63,15 +101,14 @@ export class Console {
   /** Returns the target to go back to. */
   private begin(bytes: ArrayLike<number>, sink: Sink): Sink | undefined {
     const outer = this.target;
-    if (!sink.isTerminal) this.dos.output.write(sink, bytes);
+    if (!sink.isTerminal) this.parts.output.write(sink, bytes);
     this.target = sink;
     return outer;
   }
 
   private *show(byte: number): Routine {
     const { ansi } = this;
-    const { services, bios } = this.dos;
-    const { display, data } = bios;
+    const { services, display, data } = this.parts.bios;
     if (ansi.consume(byte)) return;
     const { row, column } = display.getCursor();
     if (byte === Control.Backspace && column === 0 && row > 0) display.setCursor(data.page, row - 1, display.columns);

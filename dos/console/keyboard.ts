@@ -1,3 +1,4 @@
+import type { Bios } from '../../bios/bios.js';
 import { BREAK_VECTOR } from '../../bios/keyboard/interrupt.js';
 import { Scan } from '../../bios/keyboard/layout.js';
 import { KEYBOARD_VECTOR, peekKey } from '../../bios/keyboard/services.js';
@@ -5,22 +6,35 @@ import { type Routine, WAIT } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
 import { Flag } from '../../core/cpu/flags.js';
 import { Poll } from '../../core/idle.js';
-import type { Dos } from '../dos.js';
 import { BreakRequest } from '../errors.js';
-import { DosVector } from '../kernel/processes.js';
 import { toBytes } from '../text.js';
+import { DosVector } from '../vectors.js';
 
 const MAX_INSERTED = 256;
+const CTRL_P = 0x10;
+const CTRL_S = 0x13;
+/** INT 2Ah/84h tells network software that DOS is waiting for a key. */
+const NETWORK_VECTOR = 0x2a;
+const KEYBOARD_LOOP = 0x8400;
+
+export interface KeyboardParts {
+  readonly bios: Bios;
+  readonly state: { readonly inCriticalError: number };
+}
 
 /** The input side of CON: keys from INT 16h as bytes. An extended key is a zero and then its scan code. */
 export class Keyboard {
   /** What is left of a line that a cooked read has taken in, and the last line, for F3. */
   unreadLine = '';
   lastLine = '';
+  /** Ctrl-P turns it on and off. */
+  echoesToPrinter = false;
   private pending: number[] = [];
+  /** Whether the last byte was a zero, so that the next is a scan code and no control key. */
+  private isMidKey = false;
 
-  constructor(private readonly dos: Dos) {
-    dos.services.handle(BREAK_VECTOR, () => {
+  constructor(private readonly parts: KeyboardParts) {
+    parts.bios.services.handle(BREAK_VECTOR, () => {
       this.pending = [Control.CtrlC];
     });
   }
@@ -32,35 +46,82 @@ export class Keyboard {
 
   /** Throws if the next key is Ctrl-C. This is no sign that the program wants a key, so it is not a poll. */
   checkBreak(): void {
-    const { keys } = this.dos.bios;
-    if (this.pending[0] === Control.CtrlC) this.pending.shift();
-    else if (this.pending.length === 0 && ((keys.peek() ?? 0) & 0xff) === Control.CtrlC) keys.drop();
-    else return;
+    const { keys } = this.parts.bios;
+    if (this.waiting !== Control.CtrlC) return;
+    if (this.pending.shift() === undefined) keys.drop();
     if (keys.peek() === 0) keys.drop();
     throw new BreakRequest();
   }
 
+  /** Acts on a Ctrl-C, Ctrl-S or Ctrl-P that has been typed. Nearly always there is none, and nothing to wait for. */
+  heed(): Routine | undefined {
+    this.checkBreak();
+    return this.isFlowKey(this.waiting) ? this.takeFlowKey() : undefined;
+  }
+
+  /** Lets resident programs work. */
+  *idle(): Routine {
+    if (!this.parts.state.inCriticalError) yield* this.parts.bios.services.notify(DosVector.Idle);
+  }
+
   *peek(): Routine<number | undefined> {
     const byte = yield* this.look();
-    if (byte === undefined) this.dos.pc.idle.poll(Poll.Keyboard);
+    if (byte === undefined) this.parts.bios.pc.idle.poll(Poll.Keyboard);
     return byte;
   }
 
-  *read(): Routine<number> {
-    const { services, pc } = this.dos;
+  /** Only the calls up to 0Ch `idle` while they wait, since in the others DOS could not be entered again. */
+  *read(idles = false): Routine<number> {
+    const { services, pc, keys } = this.parts.bios;
     while ((yield* this.look()) === undefined) {
-      yield* services.notify(DosVector.Idle);
-      if (!this.dos.bios.keys.isEmpty) continue;
+      if (idles) yield* this.idle();
+      yield* services.notify(NETWORK_VECTOR, { ax: KEYBOARD_LOOP });
+      if (!keys.isEmpty) continue;
       pc.idle.note(Poll.BlockedOnKey);
       yield WAIT;
     }
     if (this.pending.length === 0) this.pending = bytesOf(yield* this.takeKey());
-    return this.pending.shift() ?? 0;
+    const byte = this.pending.shift() ?? 0;
+    this.isMidKey = byte === 0;
+    return byte;
+  }
+
+  /** The next key but Ctrl-C, Ctrl-S and Ctrl-P, which it acts on. */
+  *readChecked(idles = false): Routine<number> {
+    for (;;) {
+      const { isMidKey } = this;
+      const key = yield* this.read(idles);
+      if (key === Control.CtrlC) throw new BreakRequest();
+      if (isMidKey || !this.isFlowKey(key)) return key;
+      yield* this.obey(key);
+    }
   }
 
   flush(): void {
     this.pending = [];
-    this.dos.bios.keys.clear();
+    this.isMidKey = false;
+    this.parts.bios.keys.clear();
+  }
+
+  /** The next byte, as far as that can be told without calling the guest. */
+  private get waiting(): number {
+    return this.pending[0] ?? (this.parts.bios.keys.peek() ?? 0) & 0xff;
+  }
+
+  private isFlowKey(key: number): boolean {
+    return (key === CTRL_S || key === CTRL_P) && !this.isMidKey;
+  }
+
+  private *takeFlowKey(): Routine {
+    yield* this.obey(yield* this.read());
+  }
+
+  /** Ctrl-S holds everything up until another key comes, which is lost. */
+  private *obey(flowKey: number): Routine {
+    const key = flowKey === CTRL_S ? yield* this.read(true) : flowKey;
+    if (key === 0) yield* this.read();
+    if (key === Control.CtrlC) throw new BreakRequest();
+    if (key === CTRL_P) this.echoesToPrinter = !this.echoesToPrinter;
   }
 
   private *look(): Routine<number | undefined> {
@@ -74,14 +135,16 @@ export class Keyboard {
   }
 
   private *nextKey(): Routine<number | undefined> {
-    const { services, bios } = this.dos;
+    const { bios } = this.parts;
+    const { services } = bios;
     if (!services.isHooked(KEYBOARD_VECTOR)) return peekKey(bios, true);
     const { flags, ax } = yield* services.callInterrupt(KEYBOARD_VECTOR, { ax: 0x1100 });
     return flags & Flag.Zero ? undefined : ax;
   }
 
   private *takeKey(): Routine<number> {
-    const { services, bios } = this.dos;
+    const { bios } = this.parts;
+    const { services } = bios;
     if (services.isHooked(KEYBOARD_VECTOR)) return (yield* services.callInterrupt(KEYBOARD_VECTOR, { ax: 0x1000 })).ax;
     const key = peekKey(bios, true) ?? 0;
     bios.keys.drop();

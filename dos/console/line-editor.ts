@@ -1,30 +1,50 @@
 import { Scan } from '../../bios/keyboard/layout.js';
 import type { Routine } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
-import { BreakRequest } from '../errors.js';
+
+/** What the shell's prompt adds to the editor: a cursor that moves in the line, earlier lines, and Tab. */
+export interface Conveniences {
+  /** The newest is last. */
+  readonly history: readonly string[];
+  /** What the text before the cursor might become. */
+  complete(before: string): string[];
+}
 
 export interface LineOptions {
+  /** A zero announces a scan code. */
   readByte(): Routine<number>;
   echo(text: string): Routine;
   /** The most characters that the line may have. */
   limit: number;
   /** The column in which the line begins. */
   column: number;
-  /** Earlier lines, the newest last. It is also the template for F1 and F3. */
-  history: readonly string[];
-  /** Whether a zero byte announces a scan code, as it does from a keyboard. */
-  fromKeyboard: boolean;
-  /** For Tab: what the text before the cursor might become. */
-  complete?(before: string): string[];
+  /** The old line, which the function keys copy from. */
+  template: string;
+  conveniences?: Conveniences;
 }
 
 const EXTENDED = 0x100;
 const RUBOUT = 0x7f;
+const CTRL_F = 0x06;
+/** F1 to F7. */
+const enum Key {
+  CopyOne = 0x13b,
+  CopyUpTo,
+  CopyRest,
+  SkipUpTo,
+  MakeTemplate,
+  CtrlZ,
+  Zero,
+}
 
 /** The editor behind INT 21h/0Ah, cooked reads of CON, and the shell's prompt. It needs only a teletype. */
 export class LineEditor {
   private line = '';
   private cursor = 0;
+  private template: string;
+  /** How much of the template has been copied, typed over or skipped. */
+  private passed = 0;
+  private inserts = false;
   /** What is on the screen, and where in it the screen's cursor is. */
   private shown = '';
   private shownCursor = 0;
@@ -32,95 +52,149 @@ export class LineEditor {
   private completions: string[] = [];
 
   constructor(private readonly options: LineOptions) {
-    this.recalled = options.history.length;
+    this.template = options.template;
+    this.recalled = options.conveniences?.history.length ?? 0;
   }
 
   /** Returns the line without its CR, which has been echoed. */
   *read(): Routine<string> {
-    const { readByte, echo, fromKeyboard } = this.options;
-    for (;;) {
-      let key = yield* readByte();
-      if (key === 0 && fromKeyboard) key = EXTENDED + (yield* readByte());
-      if (key === Control.CtrlC) throw new BreakRequest();
+    const { echo, conveniences } = this.options;
+    let key = yield* this.readKey();
+    // It belongs to the last line's CR.
+    if (key === Control.LineFeed) key = yield* this.readKey();
+    for (; key !== Control.Return; key = yield* this.readKey()) {
       if (key !== Control.Tab) this.completions = [];
-      if (key === Control.Return) this.cursor = this.line.length;
-      else if (!this.edit(key)) yield* echo('\x07');
+      if (!(conveniences && this.roam(key, conveniences))) yield* this.edit(key);
       yield* this.redraw();
-      if (key === Control.Return) break;
     }
+    this.cursor = this.line.length;
+    yield* this.redraw();
     yield* echo('\r');
     return this.line;
   }
 
-  /** Returns false if the line is full. */
-  private edit(key: number): boolean {
-    const { line, cursor } = this;
-    const template = this.options.history.at(-1) ?? '';
-    const before = line.slice(0, cursor);
+  private *readKey(): Routine<number> {
+    const byte = yield* this.options.readByte();
+    return byte === 0 ? EXTENDED + (yield* this.options.readByte()) : byte;
+  }
+
+  /** DOS's own keys. */
+  private *edit(key: number): Routine {
     switch (key) {
       case Control.Backspace:
       case RUBOUT:
-        return this.change(before.slice(0, -1), line.slice(cursor));
-      case Control.Escape:
-        return this.change('', '');
-      case Control.LineFeed:
-        return true;
-      case Control.Tab:
-        return this.change(this.options.complete ? this.nextCompletion(before) : `${before}\t`, line.slice(cursor));
-      case EXTENDED + Scan.Delete:
-        return this.change(before, line.slice(cursor + 1));
       case EXTENDED + Scan.Left:
-        return this.moveTo(Math.max(0, cursor - 1));
+        if (!this.inserts) this.passed = Math.max(0, this.passed - 1);
+        this.change(this.before.slice(0, -1));
+        return;
+      case Control.Escape:
+        return yield* this.beginAgain('\\');
+      case Key.MakeTemplate:
+        this.template = this.line;
+        return yield* this.beginAgain('@');
+      case Control.LineFeed:
+        return yield* this.options.echo('\r\n');
+      case Key.CopyOne:
       case EXTENDED + Scan.Right:
-      case EXTENDED + Scan.F1:
-        return cursor < line.length ? this.moveTo(cursor + 1) : this.change(line + template.charAt(cursor), '');
-      case EXTENDED + Scan.Home:
-        return this.moveTo(0);
-      case EXTENDED + Scan.End:
-        return this.moveTo(line.length);
-      case EXTENDED + Scan.F3:
-        return this.change(line + template.slice(line.length), '');
-      case EXTENDED + Scan.F6:
-        return this.edit(Control.CtrlZ);
-      case EXTENDED + Scan.Up:
-        return this.recall(-1);
-      case EXTENDED + Scan.Down:
-        return this.recall(1);
+        return this.copy(1);
+      case Key.CopyUpTo:
+        return this.copy(yield* this.distanceToNextKey());
+      case Key.CopyRest:
+        return this.copy(this.template.length);
+      case EXTENDED + Scan.Delete:
+        return this.skip(1);
+      case Key.SkipUpTo:
+        return this.skip(yield* this.distanceToNextKey());
+      case EXTENDED + Scan.Insert:
+        this.inserts = !this.inserts;
+        return;
+      case Key.CtrlZ:
+        return yield* this.type(Control.CtrlZ);
+      case Key.Zero:
+        return yield* this.type(0);
       default:
-        return key >= EXTENDED || this.change(before + String.fromCharCode(key), line.slice(cursor));
+        if (key < EXTENDED && key !== CTRL_F) yield* this.type(key);
     }
   }
 
-  private change(before: string, after: string): boolean {
-    if (before.length + after.length > this.options.limit) return false;
-    this.line = before + after;
-    return this.moveTo(before.length);
-  }
-
-  private moveTo(cursor: number): boolean {
-    this.cursor = cursor;
+  /** Returns false if the key is left to DOS's editor. */
+  private roam(key: number, { history, complete }: Conveniences): boolean {
+    const { line, cursor, before } = this;
+    const isInside = cursor < line.length;
+    if (key === EXTENDED + Scan.Left) this.cursor = Math.max(0, cursor - 1);
+    else if (key === EXTENDED + Scan.Home) this.cursor = 0;
+    else if (key === EXTENDED + Scan.End) this.cursor = line.length;
+    else if (isInside && (key === EXTENDED + Scan.Right || key === Key.CopyOne)) this.cursor++;
+    else if (isInside && key === EXTENDED + Scan.Delete) this.change(before, line.slice(cursor + 1));
+    else if (key === Control.Escape) this.replace('');
+    else if (key === Control.Tab) {
+      // Pressing Tab again goes round the possibilities.
+      if (this.completions.length === 0) this.completions = complete(before);
+      this.change(this.completions[0] ?? before);
+      this.completions.push(...this.completions.splice(0, 1));
+    } else if (key === EXTENDED + Scan.Up || key === EXTENDED + Scan.Down) {
+      this.recalled = Math.max(0, Math.min(this.recalled + (key === EXTENDED + Scan.Up ? -1 : 1), history.length));
+      this.replace(history[this.recalled] ?? '');
+    } else return false;
     return true;
   }
 
-  private recall(step: number): boolean {
-    const { history } = this.options;
-    this.recalled = Math.max(0, Math.min(this.recalled + step, history.length));
-    return this.change(history[this.recalled] ?? '', '');
+  private get before(): string {
+    return this.line.slice(0, this.cursor);
   }
 
-  /** Pressing Tab again goes round the possibilities. */
-  private nextCompletion(before: string): string {
-    if (this.completions.length === 0) this.completions = this.options.complete?.(before) ?? [];
-    const next = this.completions.shift();
-    if (next !== undefined) this.completions.push(next);
-    return next ?? before;
+  /** Returns false if the line would be too long. */
+  private change(before: string, after = this.line.slice(this.cursor)): boolean {
+    if (before.length + after.length > this.options.limit) return false;
+    this.line = before + after;
+    this.cursor = before.length;
+    return true;
   }
 
+  private replace(line: string): void {
+    this.change(line, '');
+    this.passed = Math.min(line.length, this.template.length);
+  }
+
+  private *type(byte: number): Routine {
+    if (!this.change(this.before + String.fromCharCode(byte))) yield* this.options.echo('\x07');
+    else if (!this.inserts) this.skip(1);
+  }
+
+  private copy(count: number): void {
+    const text = this.template.slice(this.passed, this.passed + Math.min(count, this.options.limit - this.line.length));
+    this.inserts = false;
+    this.change(this.line + text, '');
+    this.skip(text.length);
+  }
+
+  private skip(count: number): void {
+    this.passed = Math.min(this.passed + count, this.template.length);
+  }
+
+  /** How far on in the template the next character typed is, past the first. Zero if it is not there. */
+  private *distanceToNextKey(): Routine<number> {
+    const at = this.template.indexOf(String.fromCharCode(yield* this.readKey()), this.passed + 1);
+    return Math.max(0, at - this.passed);
+  }
+
+  private *beginAgain(mark: string): Routine {
+    this.cursor = this.line.length;
+    yield* this.redraw();
+    yield* this.options.echo(`${mark}\r\n${' '.repeat(this.options.column)}`);
+    this.replace('');
+    this.inserts = false;
+    this.shown = '';
+    this.shownCursor = 0;
+  }
+
+  /** Ctrl-T and Ctrl-U are the paragraph and section signs, which DOS shows as they are. */
   private picture(text: string): string {
     let picture = '';
     for (const character of text) {
       if (character === '\t') picture += ' '.repeat(8 - ((this.options.column + picture.length) % 8));
-      else picture += character < ' ' ? `^${String.fromCharCode(character.charCodeAt(0) + 0x40)}` : character;
+      else if (character >= ' ' || '\x14\x15'.includes(character)) picture += character;
+      else picture += `^${String.fromCharCode(character.charCodeAt(0) + 0x40)}`;
     }
     return picture;
   }
@@ -128,7 +202,7 @@ export class LineEditor {
   private *redraw(): Routine {
     const { shown, shownCursor } = this;
     const wanted = this.picture(this.line);
-    const cursor = this.picture(this.line.slice(0, this.cursor)).length;
+    const cursor = this.picture(this.before).length;
     let from = 0;
     while (from < Math.min(shownCursor, wanted.length) && wanted[from] === shown[from]) from++;
     const end = wanted === shown ? Math.max(from, cursor) : Math.max(wanted.length, shown.length);

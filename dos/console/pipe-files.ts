@@ -2,8 +2,9 @@
 import { HOLD, type Routine, WAIT } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
 import { Poll } from '../../core/idle.js';
-import type { Dos } from '../dos.js';
+import type { Pc } from '../../core/pc.js';
 import { DeviceInfo, immediately, NO_BYTES, OpenFile } from '../files/open-file.js';
+import type { DosHost } from './host.js';
 import type { InputPipe } from './input-pipe.js';
 import type { Output, Sink } from './output.js';
 
@@ -36,7 +37,7 @@ export class PipeWriter extends OpenFile {
 
 export class PipeReader extends OpenFile {
   constructor(
-    private readonly dos: Dos,
+    private readonly parts: { readonly pc: Pick<Pc, 'clock' | 'idle' | 'wakeAt'>; readonly host: DosHost },
     private readonly pipe: InputPipe,
   ) {
     super('STDIN', DeviceInfo.Unwritten | DRIVE_C);
@@ -52,7 +53,7 @@ export class PipeReader extends OpenFile {
    */
   *read(count: number): Routine<Uint8Array> {
     const { pipe } = this;
-    const { pc } = this.dos;
+    const { pc } = this.parts;
     pipe.usedAsFile = true;
     let due = Number.POSITIVE_INFINITY;
     let seen = -1;
@@ -79,14 +80,14 @@ export class PipeReader extends OpenFile {
   }
 
   override *peek(): Routine<number | undefined> {
-    const { pipe, dos } = this;
+    const { pipe, parts } = this;
     while (pipe.available === 0 && !pipe.ended) {
       pipe.request();
-      if (!dos.host.holdsForInput()) break;
+      if (!parts.host.holdsForInput()) break;
       yield HOLD;
     }
     if (pipe.available > 0) pipe.usedAsFile = true;
-    else dos.pc.idle.poll(Poll.Keyboard);
+    else parts.pc.idle.poll(Poll.Keyboard);
     return pipe.peek();
   }
 

@@ -2,9 +2,7 @@
 import type { Routine, ServiceTable } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
 import { Flag } from '../../core/cpu/flags.js';
-import { ConsoleFile } from '../console/console-file.js';
 import type { Dos } from '../dos.js';
-import { BreakRequest } from '../errors.js';
 import { Handle } from '../files/handles.js';
 import { toBytes } from '../text.js';
 
@@ -15,9 +13,7 @@ function* readRaw({ regs, standardIo }: Dos): Routine {
 }
 
 function* readChecked({ regs, standardIo }: Dos): Routine {
-  const key = yield* standardIo.readKey();
-  if (key === Control.CtrlC) throw new BreakRequest();
-  regs.al = key;
+  regs.al = yield* standardIo.readChecked();
 }
 
 function* readWithEcho(dos: Dos): Routine {
@@ -26,32 +22,30 @@ function* readWithEcho(dos: Dos): Routine {
 }
 
 function* writeCharacter({ regs, standardIo, keyboard }: Dos): Routine {
-  keyboard.checkBreak();
-  yield* standardIo.write(Uint8Array.of(regs.dl));
+  const pause = keyboard.heed();
+  if (pause) yield* pause;
+  yield* standardIo.print(Uint8Array.of(regs.dl));
   regs.al = regs.dl === Control.Tab ? Control.Space : regs.dl;
 }
 
 /** 06h. ZF says that there was no key. */
-function* directIo(dos: Dos): Routine {
-  const { regs, standardIo, cpu } = dos;
+function* directIo({ regs, standardIo, cpu }: Dos): Routine {
   if (regs.dl === READ_DIRECTLY) {
     const ready = (yield* standardIo.peekKey()) !== undefined;
     regs.al = ready ? yield* standardIo.readKey() : 0;
     cpu.flags.set(Flag.Zero, !ready);
     return;
   }
-  const file = dos.handles.find(Handle.Output);
-  const bytes = Uint8Array.of(regs.dl);
-  yield* file instanceof ConsoleFile ? file.writeDirect(bytes) : standardIo.write(bytes);
+  yield* standardIo.write(Uint8Array.of(regs.dl));
   regs.al = regs.dl;
 }
 
 function* writeString({ regs, memory, standardIo, keyboard, cpu }: Dos): Routine {
   const DOLLAR = 0x24;
-  keyboard.checkBreak();
+  yield* keyboard.heed() ?? [];
   const text = memory.readTerminated(regs.dsDx, 0x10000 - regs.dx, DOLLAR);
   cpu.charge(text.length);
-  yield* standardIo.write(toBytes(text));
+  yield* standardIo.print(toBytes(text));
   regs.al = DOLLAR;
 }
 
@@ -62,17 +56,21 @@ function* readLine({ regs, memory, standardIo }: Dos): Routine {
   if (size === 0) return;
   const oldLength = memory.read8(buffer + 1);
   const hasTemplate = oldLength < size && memory.read8(buffer + 2 + oldLength) === Control.Return;
-  const line = yield* standardIo.readLine({
-    limit: size - 1,
-    history: hasTemplate ? [memory.readText(buffer + 2, oldLength)] : [],
-  });
+  const line = yield* standardIo.readLine(size - 1, hasTemplate ? memory.readText(buffer + 2, oldLength) : '', buffer);
   memory.write8(buffer + 1, line.length);
   memory.writeText(buffer + 2, `${line}\r`);
 }
 
 function* checkInput({ regs, standardIo, keyboard }: Dos): Routine {
-  keyboard.checkBreak();
-  regs.al = (yield* standardIo.peekKey()) === undefined ? 0 : 0xff;
+  yield* keyboard.heed() ?? [];
+  const key = yield* standardIo.peekKey();
+  if (key === Control.CtrlC) yield* standardIo.readChecked();
+  regs.al = key === undefined ? 0 : 0xff;
+}
+
+function* writeTo({ regs, standardIo, keyboard }: Dos, handle: Handle): Routine {
+  yield* keyboard.heed() ?? [];
+  yield* standardIo.write(Uint8Array.of(regs.dl), handle);
 }
 
 const READERS: Readonly<Record<number, (dos: Dos) => Routine>> = {
@@ -92,12 +90,13 @@ function* flushAndRead(dos: Dos): Routine {
 export const characterServices: ServiceTable<Dos> = {
   ...READERS,
   0x02: writeCharacter,
-  0x03: function* readAuxiliary({ regs, handles }): Routine {
+  0x03: function* readAuxiliary({ regs, handles, keyboard }): Routine {
+    yield* keyboard.heed() ?? [];
     const file = handles.find(Handle.Auxiliary);
     regs.al = (file && (yield* file.read(1)).at(0)) ?? Control.CtrlZ;
   },
-  0x04: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Auxiliary),
-  0x05: ({ regs, standardIo }) => standardIo.write(Uint8Array.of(regs.dl), Handle.Printer),
+  0x04: (dos) => writeTo(dos, Handle.Auxiliary),
+  0x05: (dos) => writeTo(dos, Handle.Printer),
   0x09: writeString,
   0x0b: checkInput,
   0x0c: flushAndRead,

@@ -170,7 +170,7 @@ export class Shell {
   }
 
   *readAnswer(): Routine<string> {
-    const answer = yield* this.dos.standardIo.readLine({ limit: 127, history: [] });
+    const answer = yield* this.dos.standardIo.readLine(127, '');
     yield* this.dos.standardIo.echo('\n');
     return answer;
   }
@@ -182,12 +182,14 @@ export class Shell {
   private *askAndRun(): Routine {
     const { dos, history } = this;
     if (this.echoes) yield* this.showPrompt();
-    const line = yield* dos.standardIo.readLine(
-      { limit: 127, history, complete: (before) => completions(dos, before) },
-      () => {
+    dos.standardIo.lineRequest = {
+      buffer: 0,
+      conveniences: { history, complete: (before) => completions(dos, before) },
+      onEnd: () => {
         throw new ExitRequest();
       },
-    );
+    };
+    const line = yield* dos.standardIo.readLine(127, history.at(-1) ?? '', 0);
     yield* dos.standardIo.echo('\n');
     if (line.trim() !== '' && line !== history.at(-1) && history.push(line) > MAX_HISTORY) history.shift();
     yield* this.call(this.runTyped(line));

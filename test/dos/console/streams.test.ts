@@ -81,10 +81,10 @@ describe('standard input', () => {
     return dos.text(dx + 2, dos.byte(dx + 1) + 1);
   };
 
-  it('turns each kind of line end in a pipe into one CR, for the calls that read keys', () => {
+  it('turns only a lone LF in a pipe into CR, for the calls that read keys', () => {
     const dos = startDos({ stdin: 'a\r\nb\nc\rd' });
-    const keys = [1, 7, 8, 6, 1, 7, 8].map((ah) => dos.int21({ ah, dl: 0xff }).al);
-    expect(String.fromCharCode(...keys)).to.equal('a\rb\rc\rd');
+    const keys = [1, 7, 8, 6, 1, 7, 8, 8].map((ah) => dos.int21({ ah, dl: 0xff }).al);
+    expect(String.fromCharCode(...keys)).to.equal('a\r\nb\rc\rd');
   });
 
   it('does not take "nothing yet" in a pipe for its end', async () => {
@@ -122,8 +122,8 @@ describe('standard input', () => {
   });
 
   it('can be edited in 0Ah, and stops at the size of the buffer', () => {
-    const dos = startDos({ terminal: true }).type('junk{Esc}acx{Backspace}{Left}b{End}defg{Enter}');
-    expect([readLine(dos, 6), dos.screen.text()]).to.eql(['abcde\r', 'abcde']);
+    const dos = startDos({ terminal: true }).type('junk{Esc}acx{Backspace}{Left}bc{End}defg{Enter}');
+    expect([readLine(dos, 6), dos.screen.text()]).to.eql(['abcde\r', 'junk\\\nabcde']);
   });
 
   it('gives 0Ah a line at a time from a pipe, the last needing no line end', () => {
