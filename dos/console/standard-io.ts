@@ -11,6 +11,7 @@ import { ConsoleFile } from './console-file.js';
 import type { Keyboard } from './keyboard.js';
 import { type Conveniences, LineEditor } from './line-editor.js';
 import { PipeReader, PipeWriter } from './pipe-files.js';
+import { print } from './ports.js';
 
 /** How far a file is searched for a CR before its lines are taken to end in LF alone. */
 const LOOK_AHEAD = 256;
@@ -55,10 +56,10 @@ export class StandardIo {
 
   /** Writes as 02h and 09h do, which turn tabs into blanks even on the way to a file. */
   *print(bytes: Uint8Array): Routine {
-    const { console, keyboard, handles } = this.parts;
+    const { bios, console, keyboard, handles } = this.parts;
     const text = console.expandTabs(bytes);
     yield* this.write(text);
-    if (keyboard.echoesToPrinter && handles.find(Handle.Output)?.isDevice) yield* this.write(text, Handle.Printer);
+    if (keyboard.echoesToPrinter && handles.find(Handle.Output)?.isDevice) yield* print(bios, 0, text);
   }
 
   /** Shows what was typed, where the one who typed it will see it. */

@@ -134,7 +134,7 @@ describe("ANSI.SYS's description of the screen", () => {
   });
 
   it('sets columns, rows and bright backgrounds', () => {
-    const dos = startDos();
+    const dos = startDos({ video: 'vga' });
     const wanted = [1, 1, 16, 0xffff, 0xffff, 40, 50];
     must(dos, { ax: 0x440c, bx: 2, cx: 0x035f, dx: block(...wanted) });
     expect([get(dos), dos.screen.rows]).to.eql([wanted, 50]);
