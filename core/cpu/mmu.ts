@@ -125,9 +125,16 @@ export class Mmu {
     const room = state[Slot.LinearEnd] - (this.paged ? 0 : state[Slot.Base + seg] >>> 0);
     const end = Math.max(0, Math.min(state[Slot.LimitEnd + seg], room));
     const checked = this.cpu.usesDescriptors;
-    const readable = checked ? isReadable(attributes) : state[Slot.Selector + seg] >= state[Slot.PolledBelow];
+    const readable = (!checked || isReadable(attributes)) && !this.isPolled(seg);
     state[Slot.ReadEnd + seg] = readable ? end : 0;
     state[Slot.WriteEnd + seg] = !checked || isWritable(attributes) ? end : 0;
+  }
+
+  /** A descriptor with a base of 0 is left out: it is how flat programs reach all their memory. */
+  private isPolled(seg: Seg): boolean {
+    const { state } = this;
+    if (!this.cpu.usesDescriptors) return state[Slot.Selector + seg] < state[Slot.PolledBelow];
+    return (state[Slot.Base + seg] - 1) >>> 4 < state[Slot.PolledBelow];
   }
 
   private lookUp(address: number, size: number, access: Access): number {
@@ -168,11 +175,11 @@ export class Mmu {
   }
 
   private readSlowly(seg: Seg, offset: number, size: number): number {
-    const { cpu, state } = this;
+    const { cpu } = this;
     if (this.wraps(offset, size)) return this.read(seg, offset, 1) | (this.read(seg, 0, 1) << 8);
     const address = this.checkSegment(seg, offset, size, false);
     this.checkBreakpoints(address, size, false);
-    if (state[Slot.Selector + seg] < state[Slot.PolledBelow] && !cpu.usesDescriptors) this.onPolledRead(address);
+    if (this.isPolled(seg)) this.onPolledRead(address);
     return this.readSystem(address, size, cpu.cpl === 3);
   }
 

@@ -65,7 +65,8 @@ function setSegment(f: FunctionBuilder, seg: Value, selector: Value, descriptor:
   setSlot(f, Slot.Limit, limit, seg);
   setSlot(f, Slot.Attributes, attributes, seg);
   setSlot(f, Slot.LimitEnd, limitEnd, seg);
-  setSlot(f, Slot.ReadEnd, rights.eq(Attribute.Code).choose(0, end), seg);
+  const isPolled = base.sub(1).shr(4).below(slot(Slot.PolledBelow));
+  setSlot(f, Slot.ReadEnd, rights.eq(Attribute.Code).or(isPolled).choose(0, end), seg);
   setSlot(f, Slot.WriteEnd, rights.eq(Attribute.Writable).choose(end, 0), seg);
   f.return(0);
 }
