@@ -20,7 +20,9 @@ export const enum Area {
   /** The interpreter's notes for the translator: where instructions have run, and where jumps have gone. */
   Executed = 0xd10000,
   Visits = 0xe10000,
-  Ram = 0xe50000,
+  /** A VGA's planes and latches; see devices/video/planes.ts. */
+  Video = 0xe50000,
+  Ram = 0xea0000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */

@@ -6,12 +6,32 @@ export const enum Watch {
   ReadOnly = 2,
   /** Someone wants to hear of it: see `onTripwire`. */
   Tripwire = 4,
+  Device = 8,
+}
+
+/**
+ * A device that answers for a range of addresses, reads included. Its functions are WebAssembly, take physical
+ * addresses, and are only for accesses that lie wholly in the range.
+ */
+export interface DeviceWindow {
+  readonly start: number;
+  readonly size: number;
+  read(address: number, size: number): number;
+  /** Returns nonzero if it changed anything. */
+  write(address: number, size: number, value: number): number;
+  fill(address: number, rounds: number, size: number, value: number): number;
+  /** As a forward MOVS of `length` bytes, from within the range or from RAM outside it. */
+  copy(to: number, from: number, length: number, size: number): number;
 }
 
 const WASM_PAGE = 0x10000;
 const BALLAST_SIZE = 4 * MEGABYTE;
 const BLOCK_SHIFT = 10;
 const OPEN_BUS = 0xff;
+/** No window lies below this. */
+const FIRST_DEVICE = 0xa0000;
+/** In a journal, stands for a change in a device, which is never found undone. */
+const DEVICE_CHANGE = -1;
 /** Up to this many bytes, a loop is faster than making views for `set`. */
 const SHORT_COPY = 128;
 
@@ -36,6 +56,8 @@ export class Memory {
   /** `isLoad` tells a block of new contents from a single store. */
   onCodeChange: (address: number, isLoad: boolean) => void = () => {};
   onTripwire: (address: number) => void = () => {};
+  /** Change it through `Mmu.setWindow`. */
+  window: DeviceWindow | undefined = undefined;
   /** Counts the changes to the watch map, for those who keep a summary of it. */
   watchChanges = 0;
   /** Stands for a shared memory in V8's reckoning, so that dead machines are still collected in good time. */
@@ -80,16 +102,22 @@ export class Memory {
 
   read8(address: number): number {
     const at = (address & this.addressMask) >>> 0;
+    if (this.window !== undefined && this.touchesWindow(at, 1)) return this.window.read(at, 1);
     return at < this.size ? this.bytes[at] : OPEN_BUS;
   }
 
+  touchesWindow(address: number, length: number): boolean {
+    const { window } = this;
+    return window !== undefined && address < window.start + window.size && address + length > window.start;
+  }
+
   read16(address: number): number {
-    if (address >= 0 && address < MEGABYTE - 1) return this.view.getUint16(address, true);
+    if (address >= 0 && address < FIRST_DEVICE - 1) return this.view.getUint16(address, true);
     return this.read8(address) | (this.read8(address + 1) << 8);
   }
 
   read32(address: number): number {
-    if (address >= 0 && address < MEGABYTE - 3) return this.view.getUint32(address, true);
+    if (address >= 0 && address < FIRST_DEVICE - 3) return this.view.getUint32(address, true);
     return (this.read16(address) | (this.read16(address + 2) << 16)) >>> 0;
   }
 
@@ -107,9 +135,10 @@ export class Memory {
     else for (let i = 0; i < 4; i++) this.write8(address + i, value >> (8 * i));
   }
 
-  /** The bytes at an address, for reading only. They are a live view unless the range wraps. */
+  /** The bytes at an address, for reading only. They are a live view unless the range wraps or is a device's. */
   readBytes(address: number, length: number): Uint8Array {
-    if (address + length <= this.contiguousEnd) return new Uint8Array(this.buffer, Area.Ram + address, length);
+    if (address + length <= this.contiguousEnd && !this.touchesWindow(address, length))
+      return new Uint8Array(this.buffer, Area.Ram + address, length);
     return Uint8Array.from({ length }, (_, i) => this.read8(address + i));
   }
 
@@ -129,7 +158,7 @@ export class Memory {
 
   /** As `readBytes`, into part of a view. */
   readInto(address: number, target: DataView, at: number, length: number): void {
-    if (length <= SHORT_COPY && address + length <= MEGABYTE) copyShort(target, at, this.view, address, length);
+    if (length <= SHORT_COPY && address + length <= FIRST_DEVICE) copyShort(target, at, this.view, address, length);
     else new Uint8Array(target.buffer, target.byteOffset + at, length).set(this.readBytes(address, length));
   }
 
@@ -201,7 +230,8 @@ export class Memory {
   private store(address: number, value: number, isLoad: boolean): void {
     const at = (address & this.addressMask) >>> 0;
     const reasons = at < this.size ? this.watch[at] : Watch.ReadOnly;
-    if (reasons & Watch.ReadOnly) return;
+    if (reasons & Watch.Device && this.window?.write(at, 1, value)) this.journal?.set(DEVICE_CHANGE, 0);
+    if (reasons & (Watch.ReadOnly | Watch.Device)) return;
     if (reasons & Watch.Tripwire) this.onTripwire(at);
     const old = this.bytes[at];
     if (old === value) return;

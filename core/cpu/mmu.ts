@@ -1,5 +1,5 @@
 import { MAX_INT32, Seg, Slot } from '../layout.js';
-import type { Memory } from '../memory.js';
+import { type DeviceWindow, type Memory, Watch } from '../memory.js';
 import type { Cpu } from './cpu.js';
 import { isExpandDown, isReadable, isWithinLimit, isWritable } from './descriptors.js';
 import { Fault, GENERAL_PROTECTION, Vector } from './faults.js';
@@ -52,7 +52,7 @@ export class Mmu {
   /** Bytes and words come back zero-extended, doublewords signed. */
   read(seg: Seg, offset: number, size: number): number {
     const at = this.locate(seg, offset, size, Slot.ReadEnd);
-    if (at < 0) return this.readSlowly(seg, offset, size);
+    if (at < 0 || this.memory.touchesWindow(at, size)) return this.readSlowly(seg, offset, size);
     if (size === 2) return this.view.getUint16(at, true);
     return size === 1 ? this.bytes[at] : this.view.getInt32(at, true);
   }
@@ -105,6 +105,15 @@ export class Mmu {
     this.memory.a20 = open;
     this.paging.flush();
     this.refresh();
+  }
+
+  /** Only an instruction that ends at a checkpoint, such as OUT or a service, may do this. */
+  setWindow(window: DeviceWindow | undefined): void {
+    const { memory } = this;
+    if (memory.window) memory.setWatch(memory.window.start, memory.window.size, Watch.Device, false);
+    if (window) memory.setWatch(window.start, window.size, Watch.Device, true);
+    memory.window = window;
+    this.cpu.requestAttention();
   }
 
   /** Recomputes the fast path, after a change of mode or of who is watching. */

@@ -89,7 +89,7 @@ export class Translator implements Accelerator {
   run(atCheckpoint: boolean): Handoff {
     const { cpu, cache } = this;
     const { state } = cpu;
-    if (cpu.memory.journal !== undefined || cpu.nmiBlocked) return Handoff.Untranslated;
+    if (cpu.memory.journal !== undefined || cpu.memory.window || cpu.nmiBlocked) return Handoff.Untranslated;
     const mode = modeOf(cpu);
     if (mode & Mode.Paged) cache.checkMappings();
     if (!cache.hasEntry(mode, state[Slot.Base + Seg.CS], cpu.eip) && !(atCheckpoint && this.findOrMake(mode)))

@@ -60,7 +60,7 @@ export class QuickLoop implements InnerLoop {
   run(enough: number): boolean {
     const { cpu } = this;
     const hasWholeCode = cpu.state[Slot.Limit + Seg.CS] >>> 0 >= 0xffff;
-    if (!cpu.mmu.isPlain || cpu.nmiBlocked || !(hasWholeCode || cpu.usesDescriptors)) {
+    if (!cpu.mmu.isPlain || cpu.memory.window || cpu.nmiBlocked || !(hasWholeCode || cpu.usesDescriptors)) {
       this.variant = undefined;
       return false;
     }
