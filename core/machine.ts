@@ -1,7 +1,7 @@
 import { Checkpoint, Cpu } from './cpu/cpu.js';
 import { Decoder, REGISTER_NAMES, SEGMENT_NAMES } from './cpu/decoder.js';
 import { Interpreter } from './cpu/interpreter.js';
-import { CPU_NAMES, type CpuName, FPU_NAMES, type FpuName, Generation, MODELS } from './cpu/models.js';
+import { CPU_NAMES, type CpuName, FPU_NAMES, type FpuName, Generation, modelOf } from './cpu/models.js';
 import { loadSegment } from './cpu/segments.js';
 import { Fpu } from './fpu/fpu.js';
 import { MAX_INT32, MEGABYTE, Slot } from './layout.js';
@@ -10,7 +10,7 @@ import { Ports } from './ports.js';
 import type { Body } from './wasm/function.js';
 
 export interface MachineOptions {
-  /** The default is '386'. */
+  /** The default is a 386 that also runs the 486's instructions. */
   cpu?: CpuName;
   /** The default is 'none'. */
   fpu?: FpuName;
@@ -24,7 +24,7 @@ export interface MachineOptions {
 }
 
 /** In KB. */
-const MAX_EXTENDED = 255 * 1024;
+const MAX_EXTENDED = 256 * 1024;
 
 type Name16 = 'ax' | 'bx' | 'cx' | 'dx' | 'sp' | 'bp' | 'si' | 'di' | 'ip' | 'flags';
 
@@ -63,8 +63,8 @@ export class Machine {
   private accessors: Map<string, Accessor> | undefined;
 
   constructor(options: MachineOptions = {}) {
-    const { cpu = '386', fpu = 'none', extended = 15 * 1024, sharedMemory } = options;
-    const model = MODELS[checkChoice('cpu', cpu, CPU_NAMES)];
+    const { cpu, fpu = 'none', extended = 15 * 1024, sharedMemory } = options;
+    const model = modelOf(cpu === undefined ? cpu : checkChoice('cpu', cpu, CPU_NAMES));
     const fpuName = checkChoice('fpu', fpu, FPU_NAMES);
     if (!Number.isInteger(extended) || extended < 0 || extended > MAX_EXTENDED)
       throw new RangeError(`extended must be a whole number of KB from 0 to ${MAX_EXTENDED}`);

@@ -24,7 +24,7 @@ export const enum Prefix {
 }
 
 const FIXED_SIZES: Readonly<Record<string, number>> = { n: 0, b: 1, w: 2, d: 4, f: 4, t: 6, l: 8, q: 8, x: 10, c: 10 };
-const LOCKABLE = /^(add|or|adc|sbb|and|sub|xor|inc|dec|neg|not|xchg|bt[src]?)$/;
+const LOCKABLE = /^(add|or|adc|sbb|and|sub|xor|inc|dec|neg|not|xchg|xadd|cmpxchg|bt[src]?)$/;
 
 /** The bytes in an operand, from the size letter of its code. */
 export function operandSize(letter: string, wordSize: number, inMemory: boolean): number {
@@ -84,7 +84,7 @@ export class Decoder {
 
   /** Returns the first byte that is no prefix. */
   private readPrefixes(insn: Instruction, codeSize: number): number {
-    const is386 = this.model.generation === Generation.I386;
+    const is386 = this.model.generation >= Generation.I386;
     insn.wordSize = codeSize;
     insn.addressMask = sizeMask(codeSize);
     insn.override = -1;
@@ -105,7 +105,7 @@ export class Decoder {
 
   private findOpcode(insn: Instruction, code: number): Opcode {
     const escapes = isEscape(code);
-    const rows = this.rows[code] ?? this.selectRows(code, escapes ? this.fpuColumn : this.model.generation);
+    const rows = this.rows[code] ?? this.selectRows(code, escapes ? this.fpuColumn : this.model.instructionSet);
     if (rows.length > 0 && !rows[0].hasModrm) return rows[0];
     if (rows.length === 0 && !escapes) return INVALID;
     insn.modrm = this.next();
@@ -223,7 +223,7 @@ export class Decoder {
   private isValid({ a, b, locked, opcode }: Instruction): boolean {
     const { generation } = this.model;
     if (generation < Generation.I286) return true;
-    const lastSegment = generation === Generation.I386 ? Seg.GS : Seg.DS;
+    const lastSegment = generation >= Generation.I386 ? Seg.GS : Seg.DS;
     if (opcode.operation === 'movFromSegment' && b.index > lastSegment) return false;
     if (opcode.operation === 'movToSegment' && (a.index > lastSegment || a.index === Seg.CS)) return false;
     return !locked || generation < Generation.I386 || (a.kind === Kind.Memory && LOCKABLE.test(opcode.operation));

@@ -199,7 +199,7 @@ export class Interpreter {
 
   private needsCare(): boolean {
     const { cpu } = this;
-    if (cpu.shadow !== Shadow.None || cpu.queue.isStale) return true;
+    if (cpu.shadow !== Shadow.None || cpu.queue.isStale || cpu.checksAlignment) return true;
     return cpu.flags.has(Flag.Trap | Flag.Resume) || cpu.breakpoints.watchesCode || cpu.breakpoints.pending !== 0;
   }
 

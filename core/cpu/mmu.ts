@@ -7,6 +7,9 @@ import { Generation } from './models.js';
 import { Access, Page, Paging } from './paging.js';
 
 const STACK_FAULT = new Fault(Vector.Stack, 0);
+const MISALIGNED = new Fault(Vector.Alignment, 0);
+/** By an operand's size, the bits of its address that the 486 wants clear. */
+const ALIGNMENTS: Readonly<Record<number, number>> = { 2: 1, 4: 3, 8: 7, 10: 7 };
 
 /**
  * From segment and offset to memory. The fast path compares the offset with one number that the segment register
@@ -130,7 +133,8 @@ export class Mmu {
     const attributes = state[Slot.Attributes + seg];
     const limit = state[Slot.Limit + seg];
     const limitEnd = limit < 0 || limit === MAX_INT32 ? MAX_INT32 : limit + 1;
-    state[Slot.LimitEnd + seg] = isExpandDown(attributes) || attributes === 0 ? 0 : limitEnd;
+    state[Slot.LimitEnd + seg] =
+      isExpandDown(attributes) || attributes === 0 || this.cpu.checksAlignment ? 0 : limitEnd;
     const room = state[Slot.LinearEnd] - (this.paged ? 0 : state[Slot.Base + seg] >>> 0);
     const end = Math.max(0, Math.min(state[Slot.LimitEnd + seg], room));
     const checked = this.cpu.usesDescriptors;
@@ -165,10 +169,12 @@ export class Mmu {
       const attributes = state[Slot.Attributes + seg];
       if (cpu.usesDescriptors && !(write ? isWritable(attributes) : isReadable(attributes))) throw GENERAL_PROTECTION;
       if (!isWithinLimit(attributes, state[Slot.Limit + seg], offset, size)) {
-        throw seg === Seg.SS && (cpu.isProtected || generation === Generation.I386) ? STACK_FAULT : GENERAL_PROTECTION;
+        throw seg === Seg.SS && (cpu.isProtected || generation >= Generation.I386) ? STACK_FAULT : GENERAL_PROTECTION;
       }
     }
-    return (state[Slot.Base + seg] + offset) | 0;
+    const address = (state[Slot.Base + seg] + offset) | 0;
+    if (cpu.checksAlignment && cpu.cpl === 3 && address & (ALIGNMENTS[size] ?? 0)) throw MISALIGNED;
+    return address;
   }
 
   /** Whether this is a word that the 8086 takes from both ends of its segment. */

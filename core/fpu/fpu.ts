@@ -101,8 +101,7 @@ export class Fpu implements Coprocessor {
   }
 
   wait(): void {
-    if (this.status & Status.ErrorSummary && this.onError === undefined && this.cpu.isAtLeast(Generation.I286))
-      throw COPROCESSOR_ERROR;
+    if (this.status & Status.ErrorSummary && this.faultsOnError) throw COPROCESSOR_ERROR;
   }
 
   execute(insn: Instruction): void {
@@ -181,6 +180,11 @@ export class Fpu implements Coprocessor {
     words[FpuAt.DataSelector >> 2] = cpu.selector(insn.a.segment);
   }
 
+  private get faultsOnError(): boolean {
+    const { cpu } = this;
+    return this.onError === undefined ? cpu.isAtLeast(Generation.I286) : (cpu.state[Slot.Cr0] & Cr0.NumericError) !== 0;
+  }
+
   private updateErrorLine(): void {
     const pending = (this.status & ~this.control & Status.Exceptions) !== 0;
     const summary = Status.ErrorSummary | (this.is387 ? Status.Busy : 0);
@@ -188,6 +192,7 @@ export class Fpu implements Coprocessor {
     const wasInterrupting = this.isInterrupting;
     this.isInterrupting = pending && !(this.control & Control.InterruptsOff);
     if (!this.isInterrupting || wasInterrupting) return;
+    if (this.faultsOnError) return;
     if (this.cpu.isAtLeast(Generation.I286)) this.onError?.();
     else this.cpu.raiseNmi();
     this.cpu.requestAttention();

@@ -24,7 +24,7 @@ export function loadFlags(e: Emitter, flags: Local): void {
   const protectedBits = Flag.NestedTask | (e.context.mode & Mode.Level ? 0 : Flag.Iopl);
   const mask =
     (isRealMode(e.context) ? e.model.realModeFlags : (e.model.realModeFlags & ~Flag.Iopl) | protectedBits) &
-    ~Flag.Arithmetic;
+    ~(Flag.Arithmetic | Flag.AlignmentCheck);
   requireIoPrivilege(e);
   e.flow.bailIf(flags.and(slot(Slot.InterruptLine).choose(Flag.Trap | Flag.Interrupt, Flag.Trap)));
   setSlot(e.f, Slot.Control, control.and(~mask).or(flags.and(mask)));
@@ -34,10 +34,12 @@ export function loadFlags(e: Emitter, flags: Local): void {
 export const flagControl: Translations = {
   pushf(e, { size }): void {
     if (e.context.mode & Mode.Virtual) requireIoPrivilege(e);
-    e.preparePush(size, 1)(flagsWord(e));
+    e.preparePush(size, 1)(flagsWord(e).or(control.and(Flag.AlignmentCheck)));
   },
   popf(e, { size }): void {
-    loadFlags(e, e.peek(size, 1)[0]);
+    const [flags] = e.peek(size, 1);
+    if (size === 4) e.flow.bailIf(flags.xor(control).and(e.model.realModeFlags & Flag.AlignmentCheck));
+    loadFlags(e, flags);
     e.adjustStack(size);
   },
   lahf: (e) => e.setRegister(Reg.AX, 1, flagsWord(e), 8),

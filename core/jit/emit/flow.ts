@@ -67,7 +67,7 @@ function interrupt(e: Emitter, { a }: Instruction): void {
   const handler = e.hold(load(4, Area.Ram + 4 * a.value));
   e.preparePush(2, 3)(flagsWord(e), slot(Slot.Selector + Seg.CS), e.flow.next);
   enterFar(e, handler.shr(16), handler.and(0xffff), () =>
-    setSlot(e.f, Slot.Control, slot(Slot.Control).and(~Flag.Interrupt)),
+    setSlot(e.f, Slot.Control, slot(Slot.Control).and(~(Flag.Interrupt | Flag.AlignmentCheck))),
   );
 }
 
