@@ -1,4 +1,4 @@
-import { FPU_ROWS } from '../fpu/opcodes.js';
+import { FPU_ROWS } from './fpu-opcodes.js';
 import { Generation } from './models.js';
 import { INTEGER_ROWS } from './opcodes.js';
 import { type Operation, TRAITS, type Traits } from './operations.js';

@@ -1,6 +1,6 @@
 /**
  * The opcode table, which the decoder, translator, disassembler and assembler all read. operations.ts adds the flags
- * that each operation reads and writes, and ../fpu/opcodes.ts the coprocessor's rows.
+ * that each operation reads and writes, and ../fpu-opcodes.ts the coprocessor's rows.
  *
  * Encoding: hex bytes. `/n` is the ModRM reg field; `+r` adds a register and `+c` a condition. The first row that
  * matches wins. `*` marks an alias, which the assembler never produces.

@@ -172,7 +172,7 @@ const OPERATIONS = {
   movToSystem: { mnemonic: 'mov' },
   movFromSystem: { mnemonic: 'mov' },
 
-  /** Any coprocessor instruction: its row in fpu/opcodes.ts says which. */
+  /** Any coprocessor instruction: its row in fpu-opcodes.ts says which. */
   esc: PLAIN,
   /** Enters a BIOS or DOS service written in TypeScript. It is invalid except where one has been installed. */
   service: { reads: ALL, writes: ALL },
