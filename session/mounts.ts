@@ -9,6 +9,7 @@ import { driveIndex, Volume } from '../dos/files/volume.js';
 import { formatEnvironment, MAX_ENVIRONMENT } from '../dos/kernel/environment.js';
 import { findProgram } from '../dos/shell/search-path.js';
 import { LoadError, NotFoundError, UsageError } from './failures.js';
+import type { HostAccess } from './host/host-access.js';
 import { HostDrive, inspectHostPath } from './host/host-drive.js';
 import { MemoryDrive } from './host/memory-drive.js';
 import { hostPaths } from './host/paths.js';
@@ -21,18 +22,22 @@ const MAX_FOLDER_LENGTH = 60;
 /** A drive in memory that the guest may not change. */
 export class ReadOnlyDrive extends MemoryDrive {}
 
-function mount(dos: Dos, index: number, source: Mount): Volume {
-  const readOnly = typeof source === 'string' ? source.endsWith(':ro') : source instanceof ReadOnlyDrive;
-  const drive = typeof source === 'string' ? openFolder(readOnly ? source.slice(0, -3) : source) : source;
-  dos.paths.volumes[index] = new Volume(index, drive, readOnly, dos.codepage);
-  return dos.paths.volume(index + 1);
+/** A machine's drives share one, so it is taken from a drive that has it already. */
+function accessOf({ paths }: Dos): HostAccess | undefined {
+  return paths.volumes.flatMap((volume) => (volume?.drive instanceof HostDrive ? volume.drive.access : []))[0];
 }
 
-function openFolder(folder: string): HostDrive {
+function mount(dos: Dos, index: number, source: Mount): Volume {
+  const readOnly = typeof source === 'string' ? source.endsWith(':ro') : source instanceof ReadOnlyDrive;
+  const drive = typeof source === 'string' ? openFolder(dos, readOnly ? source.slice(0, -3) : source) : source;
+  return dos.paths.mount(new Volume(index, drive, readOnly, dos.codepage));
+}
+
+function openFolder(dos: Dos, folder: string): HostDrive {
   const found = inspectHostPath(folder);
   if (!found?.isDirectory)
     throw new UsageError(`cannot mount ${folder}: ${found ? 'it is not a folder' : 'there is no such folder'}`);
-  return new HostDrive(found.real);
+  return new HostDrive(found.real, accessOf(dos));
 }
 
 export function mountDrives(dos: Dos, { mounts, cwd }: Settings): void {

@@ -6,15 +6,43 @@ export interface EntryInfo {
   readonly readOnly: boolean;
 }
 
+/** Bits for what an opening does with a file, or denies to others. */
+export const enum Use {
+  Reading = 1,
+  Writing = 2,
+}
+
+/** Gives up an opening or a lock. */
+export type Release = () => void;
+
+/** The other machines that may be using a file. */
+export interface Neighbours {
+  /** Whether one of them has lately been seen to share the file or lock part of it. Cheap, but may lag. */
+  readonly arePresent: boolean;
+  /** A number that stays the same only while none of them can have changed the file. */
+  readonly epoch: number;
+  /** `denies` is undefined for compatibility mode. Fails if their sharing modes and this one do not agree. */
+  open(uses: number, denies: number | undefined): Release;
+  lock(start: number, length: number): Release;
+  /** Fails if one of them has locked any of these bytes. */
+  checkLocks(start: number, length: number): void;
+}
+
 export interface DriveFile {
   /** The same for every opening of one file. */
   readonly identity: unknown;
+  /** Missing where no other machine can reach the file. */
+  readonly neighbours?: Neighbours;
   info(): EntryInfo;
   /** These two return the number of bytes moved. A short write means that the drive is full. */
   read(into: Uint8Array, position: number): number;
   write(bytes: Uint8Array, position: number): number;
   resize(size: number): void;
   setTime(time: number): void;
+  /** For a file that is kept whole in memory, hands what was written to the host. */
+  store?(): void;
+  /** Returns once what was written would outlast a power cut. */
+  commit?(): void;
   close(): void;
 }
 
@@ -37,7 +65,7 @@ export interface Drive {
   /** Undefined for what is not there, or is not for the guest to see. */
   stat(path: string): EntryInfo | undefined;
   open(path: string, writable: boolean): DriveFile;
-  /** Makes an empty file where there is nothing. */
+  /** Makes an empty file where there is nothing. Of several who try at once, all but one get FileExists. */
   create(path: string): DriveFile;
   makeDirectory(path: string): void;
   /** Removes a file or an empty directory. */

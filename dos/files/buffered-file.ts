@@ -41,14 +41,6 @@ export class BufferedFile {
     return this.pinnedTime ?? this.file.info().modified;
   }
 
-  heldFrom(position: number): number {
-    return this.holds(position, 0) ? this.start + this.length - position : 0;
-  }
-
-  roomFrom(position: number): number {
-    return this.holds(position, 0) ? this.start + WINDOW_SIZE - position : 0;
-  }
-
   read(position: number, count: number): Uint8Array {
     if (!this.holds(position, count)) {
       this.sync();
@@ -108,24 +100,31 @@ export class BufferedFile {
     this.knownSize = undefined;
   }
 
+  commit(): void {
+    this.sync();
+    this.file.commit?.();
+  }
+
   /** A host may refuse to set the time of a file that it lets us write. The data matters more. */
   stamp(): void {
     const time = this.pinnedTime ?? this.writeTime;
     if (time !== undefined) attempt(() => this.file.setTime(time));
   }
 
-  private holds(position: number, count: number): boolean {
+  protected holds(position: number, count: number): boolean {
     return position >= this.start && position + count <= this.start + this.length;
   }
 
   /** Whether a write fits in the window, and leaves no gap there. */
-  private takes(position: number, count: number): boolean {
+  protected takes(position: number, count: number): boolean {
     return this.holds(position, 0) && position + count <= this.start + WINDOW_SIZE;
   }
 
   /** Notes a write that the window takes, and returns its place there. */
   private dirty(position: number, count: number): number {
     const at = position - this.start;
+    // The bytes between two writes may be stale, and must not go back over another process's.
+    if (at > this.dirtyEnd || at + count < this.dirtyStart) this.flush();
     this.length = Math.max(this.length, at + count);
     this.dirtyStart = Math.min(this.dirtyStart, at);
     this.dirtyEnd = Math.max(this.dirtyEnd, at + count);

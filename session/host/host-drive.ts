@@ -1,62 +1,28 @@
-/** Folders and files of the host. */
+/** Folders of the host. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { fromLocal, toLocal } from '../../dos/calendar.js';
+import { fromLocal } from '../../dos/calendar.js';
 import type { Drive, DriveFile, EntryInfo, Revision } from '../../dos/drives/drive.js';
-import { attempt, DosError, Errno } from '../../dos/errors.js';
+import { DosError, Errno } from '../../dos/errors.js';
 import { DosrunError, describeHostError } from '../failures.js';
+import { HostAccess } from './host-access.js';
+import { onHost, tryHost } from './host-errors.js';
+import { describe, HostFile, WRITE_BITS } from './host-file.js';
+import { foldCase, realPath } from './real-paths.js';
 
-const HOST_ERRORS: Readonly<Record<string, Errno>> = {
-  ENOENT: Errno.FileNotFound,
-  ENOTDIR: Errno.PathNotFound,
-  ENAMETOOLONG: Errno.PathNotFound,
-  EMFILE: Errno.TooManyOpenFiles,
-  ENFILE: Errno.TooManyOpenFiles,
-  EXDEV: Errno.NotSameDevice,
-  EROFS: Errno.WriteProtected,
-  EIO: Errno.GeneralFailure,
-  ENOSPC: Errno.DiskFull,
-  EDQUOT: Errno.DiskFull,
-  EFBIG: Errno.DiskFull,
-};
-
-/** Some file systems keep times no finer than this, in milliseconds. */
-const TIME_GRAIN = 2000;
-const WRITE_BITS = 0o222;
+/** Some file systems keep times no finer than this, in milliseconds. Others follow the kernel's tick. */
+const COARSE_GRAIN = 2000;
+const FINE_GRAIN = 20;
 const OWNER_WRITE = 0o200;
 const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
-
-/** Turns a host failure into the DOS error that is most like it. */
-function onHost<T>(action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (typeof code !== 'string') throw error;
-    throw new DosError(HOST_ERRORS[code] ?? Errno.AccessDenied);
-  }
-}
-
-function describe(stats: fs.Stats): EntryInfo {
-  const isDirectory = stats.isDirectory();
-  return {
-    isDirectory,
-    size: isDirectory ? 0 : stats.size,
-    modified: toLocal(stats.mtimeMs),
-    readOnly: !isDirectory && (stats.mode & WRITE_BITS) === 0,
-  };
-}
+const IF_THERE = { throwIfNoEntry: false } as const;
 
 /** What is at a host path, with links followed. */
 export function inspectHostPath(hostPath: string): { real: string; isDirectory: boolean; isFile: boolean } | undefined {
-  return attempt(() =>
-    onHost(() => {
-      const stats = fs.statSync(hostPath, { throwIfNoEntry: false });
-      return (
-        stats && { real: fs.realpathSync.native(hostPath), isDirectory: stats.isDirectory(), isFile: stats.isFile() }
-      );
-    }),
-  );
+  return tryHost(() => {
+    const stats = fs.statSync(hostPath, IF_THERE);
+    return stats && { real: realPath(hostPath), isDirectory: stats.isDirectory(), isFile: stats.isFile() };
+  });
 }
 
 /** Opens a file that the user has named for output, such as the printer's. */
@@ -75,58 +41,21 @@ export function openHostOutput(hostPath: string): { write(data: Uint8Array | str
   };
 }
 
-class HostFile implements DriveFile {
-  readonly identity: string;
-
-  constructor(private readonly descriptor: number) {
-    const stats = fs.fstatSync(descriptor, { bigint: true });
-    this.identity = `${stats.dev}:${stats.ino}`;
-    if (!stats.isFile()) {
-      this.close();
-      throw new DosError(Errno.AccessDenied);
-    }
-  }
-
-  info(): EntryInfo {
-    return onHost(() => describe(fs.fstatSync(this.descriptor)));
-  }
-
-  read(into: Uint8Array, position: number): number {
-    return onHost(() => fs.readSync(this.descriptor, into, 0, into.length, position));
-  }
-
-  write(bytes: Uint8Array, position: number): number {
-    try {
-      return onHost(() => fs.writeSync(this.descriptor, bytes, 0, bytes.length, position));
-    } catch (error) {
-      if (error instanceof DosError && error.code === Errno.DiskFull) return 0;
-      throw error;
-    }
-  }
-
-  resize(size: number): void {
-    onHost(() => fs.ftruncateSync(this.descriptor, size));
-  }
-
-  setTime(time: number): void {
-    onHost(() => fs.futimesSync(this.descriptor, new Date(), fromLocal(time)));
-  }
-
-  close(): void {
-    onHost(() => fs.closeSync(this.descriptor));
-  }
-}
-
 /**
- * A host folder. Every path is resolved anew and must lead to a plain file or folder inside it, so links that lead
- * out, dangling links, FIFOs and devices are invisible, and cannot be written through or replaced.
+ * A host folder. Every path is followed anew and must lead to a plain file or folder inside it, so links that lead
+ * out, dangling links, FIFOs, devices and dosrun's own folders are invisible, and cannot be written through or replaced.
  */
 export class HostDrive implements Drive {
   readonly keepsTime = true;
   private readonly prefix: string;
+  /** Which folder the root was when its path was last found to have no link in it. */
+  private provenRoot: string | undefined;
 
-  /** `root` must be a real path, with no link in it. */
-  constructor(readonly root: string) {
+  /** `root` must be a real path, with no link in it. A machine's drives have one `access`. */
+  constructor(
+    readonly root: string,
+    readonly access = new HostAccess(),
+  ) {
     this.prefix = root.endsWith(path.sep) ? root : root + path.sep;
   }
 
@@ -137,51 +66,84 @@ export class HostDrive implements Drive {
   }
 
   list(directory: string): string[] {
-    return onHost(() => fs.readdirSync(this.resolve(directory)));
+    const { hidden } = this.access;
+    if (hidden.covers(this.root)) return [];
+    return onHost(() => {
+      const real = this.access.lastStep(this, directory)?.real ?? this.resolve(directory);
+      return hidden.filter(real, fs.readdirSync(real));
+    });
   }
 
   revision(directory: string): Revision {
-    const { ino, mtimeMs, ctimeMs } = onHost(() => fs.statSync(this.prefix + directory));
-    return {
-      stamp: `${ino}:${mtimeMs}:${ctimeMs}`,
-      recent: Date.now() - ctimeMs < (ctimeMs % 1000 === 0 ? TIME_GRAIN : 20),
-    };
+    const { ino, mtimeMs, ctimeMs } = onHost(() => this.inspectFolder(directory));
+    const isFresh = Date.now() - ctimeMs < (ctimeMs % 1000 === 0 ? COARSE_GRAIN : FINE_GRAIN);
+    // On FAT, and on some shares, Windows leaves a folder's times alone when its names change.
+    return { stamp: `${ino}:${mtimeMs}:${ctimeMs}`, recent: isFresh || process.platform === 'win32' };
   }
 
   stat(file: string): EntryInfo | undefined {
-    return attempt(() =>
-      onHost(() => {
-        const stats = fs.statSync(this.prefix + file, { throwIfNoEntry: false });
-        if (stats === undefined || !(stats.isFile() || stats.isDirectory())) return undefined;
-        this.resolve(file);
-        return describe(stats);
-      }),
-    );
+    const cut = file.lastIndexOf('/');
+    const folder = this.access.lastStep(this, file.slice(0, Math.max(cut, 0)))?.real;
+    this.access.forgetStep();
+    return tryHost(() => {
+      let real = folder === undefined ? this.prefix + file : path.join(folder, file.slice(cut + 1));
+      let stats = fs.lstatSync(real, IF_THERE);
+      if (stats && (folder === undefined || stats.isSymbolicLink())) {
+        real = realPath(real);
+        stats = fs.statSync(real);
+      }
+      if (stats === undefined || !(stats.isFile() || stats.isDirectory()) || !this.admits(real)) return undefined;
+      this.access.noteStep({ drive: this, path: file, real, stats, isNew: true });
+      return describe(stats);
+    });
   }
 
   open(file: string, writable: boolean): DriveFile {
-    const flags = (writable ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK;
-    return onHost(() => new HostFile(fs.openSync(this.resolve(file), flags)));
+    return onHost(() => {
+      const real = this.access.lastStep(this, file)?.real ?? this.resolve(file);
+      return this.openReal(real, (writable ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK);
+    });
   }
 
   create(file: string): DriveFile {
-    return onHost(() => new HostFile(fs.openSync(this.resolveVacant(file), O_RDWR | O_CREAT | O_EXCL)));
+    return onHost(
+      () => {
+        const target = this.resolveParent(file);
+        // What the guest cannot see is not a file that it could go on to open.
+        if (fs.lstatSync(target, IF_THERE)) throw new DosError(this.stat(file) ? Errno.FileExists : Errno.AccessDenied);
+        return this.openReal(target, O_RDWR | O_CREAT | O_EXCL);
+      },
+      { EEXIST: Errno.FileExists },
+    );
   }
 
   makeDirectory(directory: string): void {
-    onHost(() => fs.mkdirSync(this.resolveVacant(directory)));
+    onHost(() => fs.mkdirSync(this.resolveParent(directory)));
   }
 
   remove(file: string): void {
     onHost(() => {
       const target = this.resolveParent(file);
-      if (fs.lstatSync(target).isDirectory()) fs.rmdirSync(target);
+      if (this.inspectUnshared(target).isDirectory()) fs.rmdirSync(target);
       else fs.unlinkSync(target);
+      this.access.noteMoved(target, undefined);
     });
   }
 
   rename(from: string, to: string): void {
-    onHost(() => fs.renameSync(this.resolveParent(from), this.resolveVacant(to)));
+    onHost(() => {
+      const [source, target] = [this.resolveParent(from), this.resolveParent(to)];
+      this.inspectUnshared(source);
+      // The host's rename replaces what it finds, so no other machine may come between the look and the move.
+      const release = this.access.reserveName(target);
+      try {
+        if (fs.lstatSync(target, IF_THERE) && !isRespelling(source, target)) throw new DosError(Errno.AccessDenied);
+        fs.renameSync(source, target);
+      } finally {
+        release();
+      }
+      this.access.noteMoved(source, target);
+    });
   }
 
   setReadOnly(file: string, readOnly: boolean): void {
@@ -196,23 +158,62 @@ export class HostDrive implements Drive {
     onHost(() => fs.utimesSync(this.resolve(file), new Date(), fromLocal(time)));
   }
 
+  private admits(real: string): boolean {
+    return (real === this.root || real.startsWith(this.prefix)) && !this.access.hidden.covers(real);
+  }
+
+  /** Every path that DOS follows begins with the root's revision, which is where a trail of steps starts. */
+  private inspectFolder(directory: string): fs.Stats {
+    const step = directory === '' ? undefined : this.access.lastStep(this, directory);
+    if (step?.isNew) {
+      step.isNew = false;
+      return step.stats;
+    }
+    this.access.forgetStep();
+    const stats = fs.statSync(this.prefix + directory);
+    if (directory !== '') return stats;
+    const folder = `${stats.dev}:${stats.ino}:${stats.birthtimeMs}`;
+    if (folder !== this.provenRoot && realPath(this.root) !== this.root) return stats;
+    this.provenRoot = folder;
+    this.access.noteStep({ drive: this, path: '', real: this.root, stats, isNew: false });
+    return stats;
+  }
+
+  /** As under SHARE, a file that another machine has open in a sharing mode cannot be removed or renamed. */
+  private inspectUnshared(real: string): fs.BigIntStats {
+    const stats = fs.lstatSync(real, { bigint: true });
+    if (stats.isFile() && this.access.neighboursOf(real, stats).arePresent) throw new DosError(Errno.SharingViolation);
+    return stats;
+  }
+
+  private openReal(real: string, flags: number): HostFile {
+    this.access.forgetStep();
+    return new HostFile(fs.openSync(real, flags), real, this.access);
+  }
+
   private resolve(file: string): string {
-    const real = fs.realpathSync.native(this.prefix + file);
-    if (this.pathOf(real) === undefined) throw new DosError(Errno.AccessDenied);
+    this.access.forgetStep();
+    const real = realPath(this.prefix + file);
+    if (!this.admits(real)) throw new DosError(Errno.AccessDenied);
     return real;
   }
 
-  /** Follows links in all but the last name. */
+  /** For a name that is about to be made, moved or removed. Follows links in all but the last name. */
   private resolveParent(file: string): string {
     const cut = file.lastIndexOf('/') + 1;
     const name = file.slice(cut);
     if (name === '' || name === '.' || name === '..') throw new DosError(Errno.AccessDenied);
-    return path.join(this.resolve(file.slice(0, cut)), name);
-  }
-
-  private resolveVacant(file: string): string {
-    const target = this.resolveParent(file);
-    if (fs.lstatSync(target, { throwIfNoEntry: false })) throw new DosError(Errno.AccessDenied);
+    const target = path.join(this.resolve(file.slice(0, cut)), name);
+    if (this.access.hidden.dependsOn(target)) throw new DosError(Errno.AccessDenied);
     return target;
   }
+}
+
+/** Whether a name only seems to be taken, because the host ignores letter case and finds the source under it. */
+function isRespelling(source: string, target: string): boolean {
+  return (
+    foldCase(source) === foldCase(target) &&
+    path.dirname(source) === path.dirname(target) &&
+    !fs.readdirSync(path.dirname(target)).includes(path.basename(target))
+  );
 }
