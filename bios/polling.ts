@@ -23,7 +23,11 @@ export function watchPolling({ pc, cpu, keys }: Bios): void {
     const offset = address - linear(DATA_SEGMENT);
     if (offset < 0 || offset > 0xff) return;
     if (offset >= DataOffset.Ticks && offset < DataOffset.Ticks + 4) idle.poll(Poll.Time);
-    else if (offset >= DataOffset.KeyFlags && offset < DataOffset.KeyBuffer && keys.isEmpty) idle.poll(Poll.Keyboard);
+    else if (offset >= DataOffset.KeyFlags && offset < DataOffset.KeyBuffer) {
+      const isFlags = offset < DataOffset.KeyHead;
+      if (keys.isEmpty) idle.poll(isFlags ? Poll.Keyboard | Poll.Shifts : Poll.Keyboard);
+      else if (isFlags) idle.note(Poll.Shifts);
+    }
     const again = address === lastAddress && cpu.startEip === lastEip;
     if (again && clock.cycles - lastCycles < TIGHT_LOOP_CLOCKS) clock.stall(TIGHT_LOOP_MICROSECONDS);
     lastAddress = address;

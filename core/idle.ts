@@ -9,6 +9,8 @@ export const enum Poll {
   Other = 4,
   /** A read that will not return until there is a key. */
   BlockedOnKey = 8,
+  /** Whether Shift, Ctrl or Alt is down. */
+  Shifts = 16,
 }
 
 /** In clocks: polls further apart than this are taken for work; a probe gives up after this long. */
@@ -50,6 +52,12 @@ export class IdleDetector {
   /** What was polled in the loop that led to the present sleep. */
   polled = 0;
   keyboardPolls = 0;
+  /** How often it has looked for a key and found none, and how often it has looked at the shift flags. */
+  keyChecks = 0;
+  shiftLooks = 0;
+  /** What `keyChecks` was when the latest key came, and at the latest of those looks. */
+  checksAtKey = Number.NEGATIVE_INFINITY;
+  checksAtLook = 0;
   /** Counts the things that the program did to the world. */
   work = 0;
   /** Whether the processor is halted by us and not by HLT. */
@@ -76,6 +84,10 @@ export class IdleDetector {
   note(kind: Poll): void {
     this.polled |= kind;
     if (kind & (Poll.Keyboard | Poll.BlockedOnKey)) this.keyboardPolls++;
+    if (kind & Poll.Shifts) {
+      this.shiftLooks++;
+      this.checksAtLook = this.keyChecks;
+    } else if (kind & Poll.Keyboard) this.keyChecks++;
   }
 
   /** The program asked whether something has happened. */

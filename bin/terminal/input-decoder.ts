@@ -1,9 +1,7 @@
 /** What a terminal sends, as keys and mouse reports. It knows xterm, tmux, the Linux console and the kitty protocol. */
-import type { PointerState } from '../../bios/mouse/mouse.js';
-import { characterKey, type Key, Modifier, namedKey } from '../../session/input/keys.js';
-import type { KeyEvent } from '../../session/input/typist.js';
+import { characterKey, type InputEvent, type Key, Modifier, namedKey } from '../../session/input/keys.js';
 
-export type InputEvent = KeyEvent | { readonly pointer: PointerState };
+export type { InputEvent };
 
 const ESC = '\x1b';
 /** After ESC: a Linux function key, a legacy mouse report, CSI, or SS3. */

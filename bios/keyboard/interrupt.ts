@@ -114,7 +114,8 @@ function trackModifier({ data, keys }: Bios, scan: number, extended: boolean, pr
   return true;
 }
 
-function pressKey({ data, keys }: Bios, scan: number, extended: boolean): number | undefined {
+function pressKey({ data, keys, pc }: Bios, scan: number, extended: boolean): number | undefined {
+  pc.idle.checksAtKey = pc.idle.keyChecks;
   if (data.heldKeys & PAUSED) {
     data.heldKeys &= ~PAUSED;
     return undefined;

@@ -58,7 +58,7 @@ const keyboardServices: ServiceTable<Bios> = {
   0x01: (bios) => checkKey(bios, false),
   0x02: function getShiftFlags({ regs, data, pc }): void {
     regs.al = data.keyFlags;
-    pc.idle.poll(Poll.Other);
+    pc.idle.poll(Poll.Shifts);
   },
   0x03: function setRepeatRate(): void {},
   0x05: function storeKey({ regs, keys }): void {
@@ -72,7 +72,7 @@ const keyboardServices: ServiceTable<Bios> = {
   0x12: function getAllShiftFlags({ regs, data, pc }): void {
     regs.al = data.keyFlags;
     regs.ah = (data.heldKeys & 0x73) | (data.keyboardMode & 0x0c);
-    pc.idle.poll(Poll.Other);
+    pc.idle.poll(Poll.Shifts);
   },
 };
 

@@ -1,4 +1,5 @@
 import { Irq } from '../../core/devices/pic.js';
+import { Poll } from '../../core/idle.js';
 import type { Bios } from '../bios.js';
 import type { Routine } from '../services.js';
 
@@ -12,6 +13,9 @@ export interface PointerState {
   row: number;
   column: number;
   buttons: number;
+  /** In a graphics mode, the same place in the picture's pixels. */
+  x?: number;
+  y?: number;
 }
 
 /** How often a button went down, or up, since the program last asked, and where it last did. */
@@ -55,12 +59,38 @@ export class Mouse {
   readonly saved = new Map<number, MouseState>();
   /** Whether a program has called the driver, so that the host should report its mouse. */
   inUse = false;
+  /** How often a program has asked about the pointer or the buttons. */
+  polls = 0;
   private readonly queue: PointerState[] = [];
 
   constructor(private readonly bios: Bios) {}
 
   get hasEvents(): boolean {
     return this.queue.length > 0;
+  }
+
+  get hasHandler(): boolean {
+    return this.state.eventMask !== 0 && this.state.handler !== 0;
+  }
+
+  /** Where the driver has the pointer, in the host's terms. */
+  get position(): PointerState {
+    const { x, y, buttons } = this.state;
+    return {
+      row: Math.floor(y / CELL),
+      column: Math.floor(x / (this.bios.display.columns === 40 ? 2 * CELL : CELL)),
+      buttons,
+    };
+  }
+
+  /** The report that `deliver` would hand over. */
+  get next(): PointerState | undefined {
+    return this.queue[0];
+  }
+
+  notePoll(): void {
+    this.polls++;
+    this.bios.pc.idle.poll(Poll.Other);
   }
 
   /** Takes a report from the host. It has no effect until `deliver`. */

@@ -1,6 +1,5 @@
 /** INT 33h, as Microsoft's driver 6.26 answers it. */
 import { Irq } from '../../core/devices/pic.js';
-import { Poll } from '../../core/idle.js';
 import { farPointer, linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
 import { endInterrupt, irqVector } from '../exceptions.js';
@@ -16,11 +15,11 @@ function reset({ regs, mouse, display }: Bios): void {
   regs.load({ ax: 0xffff, bx: 2 });
 }
 
-function readLog({ regs, mouse: { state }, pc }: Bios, released: number): void {
+function readLog({ regs, mouse, mouse: { state } }: Bios, released: number): void {
   const log = state.logs[2 * Math.min(regs.bx, 2) + released];
   regs.load({ ax: state.buttons, bx: log.count, cx: log.x, dx: log.y });
   log.count = 0;
-  pc.idle.poll(Poll.Other);
+  mouse.notePoll();
 }
 
 function setRange({ regs, mouse: { state } }: Bios, axis: 'xRange' | 'yRange'): void {
@@ -44,9 +43,9 @@ const mouseServices: ServiceTable<Bios> = {
   0x02: function hide({ mouse: { state } }): void {
     state.hidden++;
   },
-  0x03: function getPosition({ regs, mouse: { state }, pc }): void {
+  0x03: function getPosition({ regs, mouse, mouse: { state } }): void {
     regs.load({ bx: state.buttons, cx: state.x & ~7, dx: state.y & ~7 });
-    pc.idle.poll(Poll.Other);
+    mouse.notePoll();
   },
   0x04: ({ regs, mouse }) => mouse.state.moveTo(signed(regs.cx), signed(regs.dx)),
   0x05: (bios) => readLog(bios, 0),
@@ -55,10 +54,10 @@ const mouseServices: ServiceTable<Bios> = {
   0x08: (bios) => setRange(bios, 'yRange'),
   0x09: leaveToHost,
   0x0a: leaveToHost,
-  0x0b: function getMotion({ regs, mouse: { state }, pc }): void {
+  0x0b: function getMotion({ regs, mouse, mouse: { state } }): void {
     regs.load({ cx: state.mickeysX, dx: state.mickeysY });
     state.mickeysX = state.mickeysY = 0;
-    pc.idle.poll(Poll.Other);
+    mouse.notePoll();
   },
   0x0c: setHandler,
   0x0f: leaveToHost,

@@ -14,8 +14,8 @@ const BREAK = EXTENDED + Scan.ScrollLock;
 /** Turns keys into make and break codes, and keeps track of which modifiers are down. */
 export class Fingers {
   /** The modifiers that the guest believes are down, and those that the user is really holding. */
-  private down = 0;
-  private held = 0;
+  down = 0;
+  held = 0;
 
   constructor(
     private readonly controller: KeyboardController,
@@ -26,15 +26,23 @@ export class Fingers {
     this.held |= MODIFIER_CODES.get(code) ?? 0;
     this.setModifiers(modifiers | (MODIFIER_CODES.has(code) ? this.held : 0));
     if (character !== undefined) this.typeByNumber(character);
-    else if (code !== PAUSE) this.sendUnlessModifier(code, true);
+    else if (MODIFIER_CODES.has(code)) return;
+    else if (code !== PAUSE) this.send(code, true);
     else if (modifiers & Modifier.Ctrl) this.tap(BREAK);
     else this.controller.send([...PAUSE_CODES, ...PAUSE_CODES.map((byte) => byte | Scan.Released)]);
   }
 
+  /** The modifiers that were pressed for the sake of an ordinary key stay down. */
   release({ code }: Key): void {
     this.held &= ~(MODIFIER_CODES.get(code) ?? 0);
-    if (code !== 0 && code !== PAUSE) this.sendUnlessModifier(code, false);
-    this.setModifiers(this.held);
+    if (MODIFIER_CODES.has(code)) this.setModifiers(this.held);
+    else if (code !== 0 && code !== PAUSE) this.send(code, false);
+  }
+
+  setModifiers(wanted: number): void {
+    for (const [code, modifier] of MODIFIER_CODES)
+      if ((wanted ^ this.down) & modifier) this.send(code, (wanted & modifier) !== 0);
+    this.down = wanted;
   }
 
   private typeByNumber(character: string): void {
@@ -44,19 +52,9 @@ export class Fingers {
     this.setModifiers(0);
   }
 
-  private setModifiers(wanted: number): void {
-    for (const [code, modifier] of MODIFIER_CODES)
-      if ((wanted ^ this.down) & modifier) this.send(code, (wanted & modifier) !== 0);
-    this.down = wanted;
-  }
-
   private tap(code: number): void {
     this.send(code, true);
     this.send(code, false);
-  }
-
-  private sendUnlessModifier(code: number, pressed: boolean): void {
-    if (!MODIFIER_CODES.has(code)) this.send(code, pressed);
   }
 
   private send(code: number, pressed: boolean): void {

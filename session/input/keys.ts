@@ -1,5 +1,6 @@
 /** Keys by name, and how characters are typed on a US keyboard. */
 import { KEYPAD, PLAIN, Scan, SHIFTED } from '../../bios/keyboard/layout.js';
+import type { PointerState } from '../../bios/mouse/mouse.js';
 
 export const enum Modifier {
   Shift = 1,
@@ -15,6 +16,15 @@ export interface Key {
   /** A character beyond ASCII, which is typed as Alt and its number on the keypad. */
   readonly character?: string;
 }
+
+/** A key from a real keyboard. Most terminals report only taps. */
+export interface KeyEvent {
+  readonly key: Key;
+  readonly action: 'tap' | 'down' | 'up';
+}
+
+/** Something that a person does. */
+export type InputEvent = KeyEvent | { readonly pointer: PointerState };
 
 export const EXTENDED = 0x100;
 export const MODIFIERS: Readonly<Record<string, Modifier>> = {
@@ -61,6 +71,20 @@ export const KEY_CODES: Readonly<Record<string, number>> = {
   Pause: PAUSE,
   Break: PAUSE,
 };
+
+const SHIFT_KEYS: readonly number[] = [Scan.LeftShift, Scan.RightShift, Scan.Ctrl, Scan.Alt];
+
+/** Whether it is Shift, Ctrl or Alt itself. */
+export function isShiftKey({ code }: Key): boolean {
+  return SHIFT_KEYS.includes(code);
+}
+
+/** Whether it types a character that tells, without the shift flags, all that there is to know about it. */
+export function isText({ code, modifiers, character }: Key): boolean {
+  if (character !== undefined) return true;
+  if (modifiers === 0) return PLAIN.charCodeAt(code) > 0;
+  return modifiers === Modifier.Shift && SHIFTED[code] > ' ';
+}
 
 export function namedKey(name: string, modifiers = 0): Key {
   return { code: KEY_CODES[name], modifiers };

@@ -5,6 +5,10 @@ import { SECOND } from '../../core/clock.js';
 import { Irq } from '../../core/devices/pic.js';
 import { Poll } from '../../core/idle.js';
 
+/** In guest microseconds: when a program that polls without sleeping, or has its own handler, counts as ready. */
+const POLLING_PATIENCE = 100_000;
+const LISTENING_PATIENCE = 250_000;
+
 /** Judges from outside whether a program wants a key. All times are the guest's, so the answer is repeatable. */
 export class Readiness {
   private seenPolls = 0;
@@ -41,9 +45,19 @@ export class Readiness {
     return this.bios.pc.clock.now() - this.workAt;
   }
 
+  get hasKeyHandler(): boolean {
+    return this.bios.services.isHooked(irqVector(Irq.Keyboard));
+  }
+
   /** Whether it reads the keyboard by itself, so that there are no polls to see. */
   get isListening(): boolean {
-    return this.firstPollAt === undefined && this.bios.services.isHooked(irqVector(Irq.Keyboard));
+    return this.firstPollAt === undefined && this.hasKeyHandler;
+  }
+
+  /** Whether a script's next key would be neither early nor lost. */
+  get isReady(): boolean {
+    if (this.isWaiting || this.pollingTime >= POLLING_PATIENCE) return true;
+    return this.isListening && this.timeSinceKey >= LISTENING_PATIENCE;
   }
 
   /**
@@ -52,11 +66,21 @@ export class Readiness {
    */
   get isStuck(): boolean {
     if (!this.isWaiting || this.asleepSince === undefined) return false;
-    const { pc, services } = this.bios;
-    const waited = pc.clock.now() - this.asleepSince;
-    const hasTimer = services.isHooked(irqVector(Irq.Timer)) || services.isHooked(USER_TICK_VECTOR);
-    if (this.isBlocked) return waited >= (hasTimer ? SECOND : 0);
-    return waited >= (pc.idle.polled & Poll.Time ? 600 : hasTimer || !pc.idle.dozing ? 5 : 0.5) * SECOND;
+    const { idle, clock } = this.bios.pc;
+    const waited = clock.now() - this.asleepSince;
+    if (this.isBlocked) return waited >= (this.hasTimer ? SECOND : 0);
+    return waited >= (idle.polled & Poll.Time ? 600 : this.isTimeless ? 0.5 : 5) * SECOND;
+  }
+
+  /** Whether it is waiting, and has no way to tell that time passes. */
+  get isTimeless(): boolean {
+    const { idle } = this.bios.pc;
+    return this.isWaiting && idle.dozing && !(idle.polled & Poll.Time) && !this.hasTimer;
+  }
+
+  private get hasTimer(): boolean {
+    const { services } = this.bios;
+    return services.isHooked(irqVector(Irq.Timer)) || services.isHooked(USER_TICK_VECTOR);
   }
 
   noteKey(): void {

@@ -1,73 +1,56 @@
 import { Control } from '../../bios/video/display.js';
-import { SECOND } from '../../core/clock.js';
+import { type Alarm, SECOND } from '../../core/clock.js';
 import type { InputPipe } from '../../dos/console/input-pipe.js';
 import type { Dos } from '../../dos/dos.js';
-import { Fingers } from './fingers.js';
-import type { ScriptStep } from './key-script.js';
-import { characterKey, type Key } from './keys.js';
+import { Screen } from '../screen.js';
+import { ScreenHistory, showing } from '../screen-history.js';
+import { KeyPresser, PASTE_INTERVAL } from './key-presser.js';
+import { type InputStep, isInput, type ScriptStep } from './key-script.js';
+import { characterKey, type InputEvent, type Key, type KeyEvent } from './keys.js';
+import { MouseHand } from './mouse-hand.js';
+import { Queue } from './queue.js';
 import { Readiness } from './readiness.js';
-
-/** A key from a real keyboard. Most terminals report only taps. */
-export interface KeyEvent {
-  readonly key: Key;
-  readonly action: 'tap' | 'down' | 'up';
-}
-
-// In guest microseconds.
-/** How long a tapped key stays down, unless the program is ready for the next sooner. */
-const HOLD_TIME = 50_000;
-/** How long a program that polls without sleeping, or that has its own handler, takes to count as ready. */
-const POLLING_PATIENCE = 100_000;
-const LISTENING_PATIENCE = 250_000;
-/** Keys closer together than this are being pasted, not typed. */
-const PASTE_INTERVAL = 15_000;
-
-/** A queue that does not move its contents for each item taken, since a paste may be long. */
-class Queue<T> {
-  private items: T[] = [];
-  private head = 0;
-
-  get first(): T | undefined {
-    return this.items[this.head];
-  }
-
-  get all(): T[] {
-    return this.items.slice(this.head);
-  }
-
-  add(item: T): void {
-    this.items.push(item);
-  }
-
-  drop(): void {
-    if (++this.head < this.items.length) return;
-    this.items = [];
-    this.head = 0;
-  }
-}
 
 /** Feeds the keyboard from a user, a script and a pipe, in that order, each key when the program is ready for it. */
 export class Typist {
   readonly readiness: Readiness;
-  private readonly fingers: Fingers;
+  /** Called just before a key goes down or a mouse button changes. */
+  onInput: () => void = () => {};
+  /** While set, takes all that a person does, in place of the machine. */
+  divert: ((event: InputEvent) => void) | undefined;
+  private readonly history: ScreenHistory;
+  private readonly presser: KeyPresser;
+  private readonly hand: MouseHand;
+  private readonly alarm: Alarm;
   private readonly live = new Queue<KeyEvent>();
-  private script = new Queue<ScriptStep>();
-  private heldKey: Key | undefined;
+  private readonly script = new Queue<ScriptStep>();
   private sleepUntil: number | undefined;
+  /** Whether the script's next step comes straight after an {at:}. */
+  private isTimed = false;
   private afterReturn = false;
 
   constructor(
     private readonly dos: Dos,
     private readonly pipe: InputPipe | undefined,
-    private readonly screenShows: (text: string) => boolean,
+    history: ScreenHistory | ((text: string) => boolean),
+    private readonly screen = (): Screen => new Screen(dos.pc.video.frame(), dos.codepage),
   ) {
-    this.readiness = new Readiness(dos.bios);
-    this.fingers = new Fingers(dos.pc.keyboard, dos.codepage);
+    const { bios } = dos;
+    this.history = typeof history === 'function' ? new ScreenHistory(screen) : history;
+    const beforePress = (): void => {
+      this.history.restart();
+      this.onInput();
+    };
+    this.readiness = new Readiness(bios);
+    this.presser = new KeyPresser(bios, dos.codepage, this.readiness, beforePress);
+    this.hand = new MouseHand(bios, this.readiness, beforePress);
+    this.alarm = dos.pc.clock.alarm(() => {});
   }
 
   /** The text that the script is waiting for. */
   get awaitedText(): string | undefined {
     const step = this.script.first;
+    if (step && 'gesture' in step) return this.hand.missingText(step, this.screen());
     return step && 'wait' in step ? step.wait : undefined;
   }
 
@@ -81,19 +64,20 @@ export class Typist {
 
   /** Whether all has been typed, and the program has dealt with it. */
   get isSettled(): boolean {
-    return this.isDone && this.isQuiet && (this.isReady || this.readiness.timeSinceKey > SECOND);
+    return this.isAwaited || (this.isDone && this.isQuiet && this.readiness.timeSinceKey > SECOND);
   }
 
   /** Whether all has been typed, and the program is asking for more. */
   get isAwaited(): boolean {
-    return this.isDone && this.isQuiet && this.isReady;
+    return this.isDone && this.isQuiet && (this.readiness.isReady || this.hand.isAwaited);
   }
 
   /** Whether the program needs a key, and there is none to give. */
   get isStarved(): boolean {
-    if (!this.isQuiet || !this.readiness.isStuck || this.dos.bios.mouse.hasEvents) return false;
-    if (this.isDone) return !this.wantsFromPipe;
-    return this.awaitedText !== undefined && !this.screenShows(this.awaitedText);
+    if (!this.readiness.isStuck || !this.isQuiet || this.dos.bios.mouse.hasEvents) return false;
+    const step = this.script.first;
+    if (step === undefined) return !this.wantsFromPipe;
+    return 'wait' in step ? !this.history.hasSeen(showing(step.wait)) : this.awaitedText !== undefined;
   }
 
   addScript(steps: readonly ScriptStep[]): void {
@@ -101,45 +85,36 @@ export class Typist {
   }
 
   dropScript(): void {
-    this.script = new Queue();
+    this.script.clear();
     this.sleepUntil = undefined;
+    this.isTimed = false;
   }
 
-  addLive(event: KeyEvent): void {
-    this.live.add(event);
+  addLive(event: InputEvent): void {
+    if (this.divert) this.divert(event);
+    else this.accept(event);
   }
 
   /** Taps a key at once, whatever is queued. */
   interrupt(key: Key): void {
-    this.fingers.press(key);
-    this.fingers.release(key);
-    this.readiness.noteKey();
+    if (this.divert) this.divert({ key, action: 'tap' });
+    else this.presser.interrupt(key);
   }
 
   /** Call between slices. Returns true if guest time must stand still until the pipe has an answer. */
   update(): boolean {
-    const { pc, bios } = this.dos;
     this.readiness.update();
-    if (bios.mouse.hasEvents && (pc.isAsleep || this.readiness.timeSinceKey > HOLD_TIME)) {
-      bios.mouse.deliver();
-      this.readiness.noteKey();
-    }
-    if (!pc.keyboard.isDrained) return false;
-    if (this.heldKey) this.releaseWhenDue(this.heldKey);
-    else if (this.live.first) this.typeLive(this.live.first);
+    this.followTimetable();
+    this.hand.update();
+    if (!this.presser.update(this.live.first?.key)) return false;
+    if (this.live.first) this.typeLive(this.live.first);
     else if (this.script.first) this.followScript();
-    else if (this.pipe && this.wantsFromPipe) return this.typeFromPipe(this.pipe);
+    else if (this.pipe && this.wantsFromPipe && !this.presser.isLingering) return this.typeFromPipe(this.pipe);
     return false;
   }
 
   private get isQuiet(): boolean {
-    return this.heldKey === undefined && this.live.first === undefined && this.dos.pc.keyboard.isDrained;
-  }
-
-  private get isReady(): boolean {
-    const { readiness } = this;
-    if (readiness.isWaiting || readiness.pollingTime >= POLLING_PATIENCE) return true;
-    return readiness.isListening && readiness.timeSinceKey >= LISTENING_PATIENCE;
+    return this.live.first === undefined && this.presser.isAtRest && this.hand.isAtRest;
   }
 
   /** A pipe may be a filter's data, so a program that also reads it as a file has to block before it gets a key. */
@@ -150,56 +125,71 @@ export class Typist {
     return readiness.isWaiting || Math.min(readiness.pollingTime, readiness.timeSinceWork) >= SECOND;
   }
 
-  private tap(key: Key): void {
-    this.fingers.press(key);
-    this.readiness.noteKey();
-    this.heldKey = key;
-    this.dos.pc.wakeAt(this.dos.pc.clock.now() + HOLD_TIME);
+  private accept(event: InputEvent): void {
+    if ('pointer' in event) this.dos.bios.mouse.report(event.pointer);
+    else this.live.add(event);
   }
 
-  private releaseWhenDue(key: Key): void {
-    const { readiness } = this;
-    const hurried = this.live.first !== undefined && readiness.timeSinceKey >= PASTE_INTERVAL;
-    if (!readiness.isWaiting && !hurried && readiness.timeSinceKey < HOLD_TIME) return;
-    this.fingers.release(key);
-    this.heldKey = undefined;
-  }
-
-  private typeLive({ key, action }: KeyEvent): void {
+  private typeLive(event: KeyEvent): void {
     const { readiness, dos } = this;
     const due = readiness.isWaiting || (readiness.timeSinceKey >= PASTE_INTERVAL && !dos.bios.keys.isFull);
-    if (action === 'up') this.fingers.release(key);
-    else if (!due) return;
-    else if (action === 'tap') this.tap(key);
-    else {
-      this.fingers.press(key);
-      readiness.noteKey();
-    }
+    if (!due && event.action !== 'up') return;
+    this.presser.begin(event);
     this.live.drop();
     if (this.live.first) dos.pc.wakeAt(dos.pc.clock.now() + PASTE_INTERVAL + 1);
   }
 
-  private followScript(): void {
-    for (
-      let step = this.script.first;
-      step && this.heldKey === undefined && this.perform(step);
-      step = this.script.first
-    )
+  /** What follows an {at:} joins a person's input at that time, whatever the keyboard is busy with. */
+  private followTimetable(): void {
+    for (let step = this.script.first; step; step = this.script.first) {
+      if ('at' in step) {
+        if (this.dos.pc.clock.now() < 1000 * step.at) {
+          this.alarm.set(1000 * step.at);
+          return;
+        }
+      } else if (this.isTimed && 'key' in step) this.accept({ key: step.key, action: 'tap' });
+      else if (this.isTimed && 'event' in step) this.accept(step.event);
+      else return;
+      this.isTimed = 'at' in step;
       this.script.drop();
+    }
   }
 
-  /** Returns whether the step is done. */
+  private followScript(): void {
+    const { script, presser, hand } = this;
+    while (script.first && presser.isFree && hand.isAtRest && this.perform(script.first)) {
+      script.drop();
+      this.isTimed = false;
+      this.followTimetable();
+    }
+  }
+
+  /** Returns whether the step is done, or under way. */
   private perform(step: ScriptStep): boolean {
     const { pc } = this.dos;
-    if ('wait' in step) return this.screenShows(step.wait);
-    if ('key' in step) {
-      if (this.isReady) this.tap(step.key);
-      return this.heldKey !== undefined;
-    }
+    if (isInput(step)) return this.live.first === undefined && !this.presser.isLingering && this.give(step);
+    if ('wait' in step) return this.history.meets(showing(step.wait));
+    if ('at' in step) return false;
     this.sleepUntil ??= pc.clock.now() + 1000 * step.sleep;
     if (pc.clock.now() < this.sleepUntil) pc.wakeAt(this.sleepUntil);
     else this.sleepUntil = undefined;
     return this.sleepUntil === undefined;
+  }
+
+  private give(step: InputStep): boolean {
+    const { presser, hand, readiness } = this;
+    const isMouseReady = (): boolean => this.isTimed || readiness.isReady || hand.isAttendedTo;
+    if ('gesture' in step) return isMouseReady() && hand.begin(step, this.screen());
+    const event: InputEvent = 'key' in step ? { key: step.key, action: 'tap' } : step.event;
+    if ('pointer' in event) {
+      if (!isMouseReady()) return false;
+      hand.follow([event.pointer]);
+      return true;
+    }
+    // A release that waited for the program would outlast the {sleep:} before it.
+    if (event.action !== 'up' && !readiness.isReady) return false;
+    presser.begin({ ...event, key: { ...event.key, modifiers: event.key.modifiers | presser.heldModifiers } });
+    return true;
   }
 
   private typeFromPipe(pipe: InputPipe): boolean {
@@ -214,7 +204,7 @@ export class Typist {
       return !pipe.ended && (host.holdsForInput() || (this.dos.pc.clock.isRepeatable && this.readiness.isBlocked));
     }
     this.afterReturn = byte === Control.Return;
-    this.tap(characterKey(codepage.decode(String.fromCharCode(byte))));
+    this.presser.begin({ key: characterKey(codepage.decode(String.fromCharCode(byte))), action: 'tap' });
     return false;
   }
 }
