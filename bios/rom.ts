@@ -1,6 +1,8 @@
 import { farPointer, linear, littleEndian, type Memory } from '../core/memory.js';
 
 export const ROM_SEGMENT = 0xf000;
+/** Offsets of RAM in the ROM's segment, where DOS keeps the tables that would cost programs conventional memory. */
+export const SHADOW_RAM = { start: 0x6000, end: 0xc000 } as const;
 
 /** The few instructions from which the ROM's stubs are put together. */
 export const Code = {
@@ -18,13 +20,14 @@ export function ascii(text: string): number[] {
   return Array.from(text, (character) => character.charCodeAt(0));
 }
 
-/** The 64 KB at F000:0000, which the guest cannot write to. */
+/** The 64 KB at F000:0000, which the guest cannot write to, but for SHADOW_RAM. */
 export class Rom {
   /** Below E000h nothing has a customary place. */
   private free = 0xc000;
 
   constructor(private readonly memory: Memory) {
-    memory.protect(linear(ROM_SEGMENT), 0x10000);
+    memory.protect(linear(ROM_SEGMENT), SHADOW_RAM.start);
+    memory.protect(linear(ROM_SEGMENT, SHADOW_RAM.end), 0x10000 - SHADOW_RAM.end);
   }
 
   /** Burns bytes at a given offset, or else at the next free one. Returns a far pointer to them. */
