@@ -108,7 +108,7 @@ export class SharedFile extends BufferedFile {
 
   override sync(): void {
     super.sync();
-    if (this.sharers.size > 0) this.file.store?.();
+    if (this.file.store && this.file.neighbours?.arePresent) this.file.store();
     this.hasCompany = undefined;
   }
 
@@ -137,6 +137,7 @@ export class SharedFile extends BufferedFile {
     );
     if (held === undefined) throw new DosError(Errno.LockViolation);
     this.sync();
+    this.file.store?.();
     this.dropLocks((lock) => lock === held);
   }
 
