@@ -160,6 +160,13 @@ export class Directory {
     return this.findExact(name);
   }
 
+  /** Drops every entry, so that all get their short names anew. */
+  clear(): void {
+    for (const entry of this.byName.values()) this.forget(entry);
+    this.slots.length = this.gaps.length = 0;
+    this.revision = undefined;
+  }
+
   /** Records an entry that DOS has just made. */
   noteAdded(name: string): Entry {
     const stale = this.byName.get(name);
@@ -195,7 +202,10 @@ export class Directory {
   }
 
   private plainShortName(name: string): string | undefined {
-    const short = this.inCapitals(name);
+    const { nicknames } = this.volume;
+    const nickname = nicknames?.shortFor(name);
+    const short = nickname ?? this.inCapitals(name);
+    if (nickname === undefined && nicknames?.reserves(short)) return undefined;
     return isShortName(short) && !this.byShort.has(short) ? short : undefined;
   }
 
@@ -204,7 +214,7 @@ export class Directory {
     const first = aliasOf(capitals, 1);
     for (let number = (this.aliasNumbers.get(first) ?? 0) + 1; ; number++) {
       const alias = number === 1 ? first : aliasOf(capitals, number);
-      if (this.byShort.has(alias) || reserved?.has(alias)) continue;
+      if (this.byShort.has(alias) || reserved?.has(alias) || this.volume.nicknames?.reserves(alias)) continue;
       this.aliasNumbers.set(first, number);
       return alias;
     }

@@ -175,7 +175,12 @@ export class FileSystem {
   }
 
   /** The name that a new entry gets on the drive. A long name keeps its own letter case. */
-  private driveName({ directory, name, long }: Location): string {
+  private driveName(location: Location): string {
+    const usual = this.usualName(location);
+    return location.directory.volume.nicknames?.driveName(usual) ?? usual;
+  }
+
+  private usualName({ directory, name, long }: Location): string {
     const { codepage } = directory.volume;
     if (directory.dosPath.length + 13 > MAX_PATH_LENGTH) throw new DosError(Errno.PathNotFound);
     const decoded = codepage.decode(name);

@@ -42,6 +42,10 @@ export function formatPath({ volume, names }: ParsedPath): string {
 export class Paths {
   readonly volumes: (Volume | undefined)[] = [];
   readonly deviceNames = new Set(DEVICE_NAMES);
+  /** Hears of each path before it is followed. */
+  onLocate: ((path: string) => void) | undefined;
+  /** Rewrites a path that is about to be cut to 8.3. */
+  beforeCutting: ((path: string) => string) | undefined;
 
   constructor(
     private readonly codepage: Codepage,
@@ -89,7 +93,8 @@ export class Paths {
 
   /** Fails unless everything before the last name is a directory. */
   locate(path: string, rules: PathRules = {}): Location {
-    const { volume, names } = this.parse(path, rules);
+    this.onLocate?.(path);
+    const { volume, names } = this.parse(rules.long ? path : (this.beforeCutting?.(path) ?? path), rules);
     const name = names.at(-1) ?? '';
     const long = rules.long ?? false;
     const device = this.deviceNamed(name);

@@ -2,6 +2,7 @@ import type { Codepage } from '../codepage.js';
 import type { Drive } from '../drives/drive.js';
 import { DosError, Errno } from '../errors.js';
 import { Directory } from './directory.js';
+import type { Nicknames } from './nicknames.js';
 
 /** The size that every drive claims. Each figure, and the bytes in a cluster, fits a signed 16-bit number. */
 export const DISK = { bytesPerSector: 512, sectorsPerCluster: 32, clusters: 0x7fff, freeClusters: 0x7000 } as const;
@@ -10,6 +11,7 @@ export const FREE_BYTES = DISK.bytesPerSector * DISK.sectorsPerCluster * DISK.fr
 /** A drive under its letter. */
 export class Volume {
   readonly root = new Directory(this);
+  nicknames: Nicknames | undefined;
   /** The short names that lead to the current directory. */
   cwd: readonly string[] = [];
 
