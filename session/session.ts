@@ -34,6 +34,8 @@ export class Session {
   onDemand = false;
   /** Whether the process may end, and the run with it, while nobody is waiting in `until`. */
   isDetached = false;
+  /** Asked between slices for how many microseconds the machine is to stand still, which the guest cannot tell. */
+  pace: (() => number) | undefined;
   /** Called whenever the event loop gets a turn, with all output written. */
   readonly afterTurn = new Set<() => void>();
   private readonly assembly: Assembly;
@@ -159,6 +161,8 @@ export class Session {
   private runSlice(): number | undefined {
     const { pc, typist } = this;
     if (!pc.isSuspended) {
+      const lead = this.pace?.() ?? 0;
+      if (lead > 0) return lead;
       this.history.look();
       if (typist.update()) return RECHECK;
       if (this.releaseWaiters()) return 0;
