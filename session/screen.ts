@@ -1,5 +1,9 @@
-import type { Frame } from '../core/devices/video-adapter.js';
+import { type Frame, type Look, lookOf } from '../core/devices/video/frame.js';
 import type { Codepage } from '../dos/codepage.js';
+import { toUtf8 } from '../dos/text.js';
+import { encodePng, type Image, imageOf } from './host/png.js';
+
+export { type Look, lookOf };
 
 export const COLOUR_NAMES = [
   'black',
@@ -20,33 +24,11 @@ export const COLOUR_NAMES = [
   'white',
 ] as const;
 
-/** How an attribute byte looks. The colours are from 0 to 15, in the CGA's order. */
-export interface Look {
-  readonly foreground: number;
-  readonly background: number;
-  readonly blink: boolean;
-  readonly underline: boolean;
-}
-
 export interface Cell extends Look {
   readonly char: string;
   /** The two bytes in video RAM. */
   readonly code: number;
   readonly attribute: number;
-}
-
-export function lookOf(attribute: number, { blink, monochrome }: Pick<Frame, 'blink' | 'monochrome'>): Look {
-  const blinks = blink && attribute >= 0x80;
-  if (!monochrome)
-    return {
-      foreground: attribute & 15,
-      background: (attribute >> 4) & (blink ? 7 : 15),
-      blink: blinks,
-      underline: false,
-    };
-  const reversed = (attribute & 0x77) === 0x70;
-  const foreground = reversed || (attribute & 0x77) === 0 ? 0 : 7 | (attribute & 8);
-  return { foreground, background: reversed ? 7 : 0, blink: blinks, underline: (attribute & 7) === 1 };
 }
 
 /** The parameters of an SGR sequence that chooses a colour. */
@@ -69,7 +51,10 @@ const HTML_ESCAPES: Readonly<Record<string, string>> = {
   "'": '&#39;',
 };
 
-/** The text screen at one moment. Rows and columns count from 0. */
+/**
+ * The screen at one moment. Rows, columns and pixels count from 0. In a graphics mode, the text is what can be read in
+ * the picture.
+ */
 export class Screen {
   readonly rows: number;
   readonly columns: number;
@@ -84,6 +69,38 @@ export class Screen {
     this.rows = frame.rows;
     this.columns = frame.columns;
     this.cursor = { row, column, visible };
+  }
+
+  /** Whether the program is showing graphics rather than text. */
+  get graphics(): boolean {
+    return this.frame.graphics;
+  }
+
+  /** Of the picture, in pixels. */
+  get width(): number {
+    return this.frame.picture().width;
+  }
+
+  get height(): number {
+    return this.frame.picture().height;
+  }
+
+  /** A pixel's colour, as 0xRRGGBB. */
+  pixel(x: number, y: number): number {
+    const { width, height, pixels, colours } = this.frame.picture();
+    if (!Number.isInteger(x) || !Number.isInteger(y) || x < 0 || x >= width || y < 0 || y >= height)
+      throw new RangeError(`x ${x}, y ${y} is not in a picture of ${width} by ${height}`);
+    return colours[pixels[y * width + x]];
+  }
+
+  /** A PNG file of the mode's own pixels. Text is drawn too, without the cursor. */
+  png(): Uint8Array {
+    return encodePng(this.frame.picture());
+  }
+
+  /** @internal */
+  image(): Image {
+    return imageOf(this.frame.picture());
   }
 
   cell(row: number, column: number): Cell {
@@ -160,8 +177,12 @@ export class Screen {
   }
 }
 
-/** The screen in the format that a file's name asks for. */
+/** The screen's text in the format that a file's name asks for. */
 export function dumpScreen(screen: Screen, fileName: string): string {
   if (/\.html?$/i.test(fileName)) return screen.html();
   return /\.ans$/i.test(fileName) ? screen.ansi() : `${screen.text()}\n`;
+}
+
+export function screenFile(screen: Screen, fileName: string): Uint8Array {
+  return /\.png$/i.test(fileName) ? screen.png() : toUtf8(dumpScreen(screen, fileName));
 }

@@ -22,6 +22,8 @@ const KEYBOARD_DELAY = 100_000;
 /** The user's terminal: a scrolling stream until the program addresses the screen, the keyboard, and the menu. */
 export class Terminal {
   onDebug: () => void = () => {};
+  /** Set while a scenario is being recorded. */
+  onSnapshot: (() => void) | undefined;
   private session!: Session;
   private readonly hasScreen = isTerminal(STDOUT);
   private readonly input: TerminalInput | undefined;
@@ -108,7 +110,7 @@ export class Terminal {
     if ('pointer' in event) {
       const { top = 0, left = 0 } = this.fullScreen?.origin ?? {};
       const { row, column, buttons } = event.pointer;
-      dos.bios.mouse.report({ row: row + top, column: column + left, buttons });
+      typist.addLive({ pointer: { row: row + top, column: column + left, buttons } });
     } else if (event.action === 'up') typist.addLive(event);
     else if (this.menu) this.useMenu(this.menu, event.key);
     else if (isSameKey(event.key, MENU_KEY) && this.hasScreen) this.openMenu();
@@ -125,7 +127,8 @@ export class Terminal {
   }
 
   private openMenu(): void {
-    const menu = new Menu(this.session, { suspend: () => this.suspend(), debug: () => this.onDebug() });
+    const actions = { suspend: () => this.suspend(), debug: () => this.onDebug(), snapshot: this.onSnapshot };
+    const menu = new Menu(this.session, actions);
     this.menu = { menu, resume: this.session.pause() };
     this.update();
   }

@@ -1,9 +1,15 @@
-import { AttributeMode, AttributeRegister } from '../../core/devices/vga-registers.js';
-import { Crtc, type VideoAdapter, VideoMode } from '../../core/devices/video-adapter.js';
+import type { Frame } from '../../core/devices/video/frame.js';
+import { Crtc, VideoMode } from '../../core/devices/video/registers.js';
+import type { VideoAdapter } from '../../core/devices/video-adapter.js';
 import type { Bios } from '../bios.js';
 import { type DataArea, DataOffset } from '../data-area.js';
-import { ascii } from '../rom.js';
 import { assign } from '../struct.js';
+import { Canvas } from './canvas.js';
+import { FontRom } from './font-rom.js';
+import { GraphicsView } from './graphics-view.js';
+import { setOlderMode, setVgaMode } from './mode-set.js';
+import { columnsOf, FIRST_EGA_MODE, GRAPHICS_MODES, LAST_MODE, MODE_CONTROLS, MONOCHROME_MODE } from './modes.js';
+import { EgaInfo, installVgaRom } from './vga-rom.js';
 
 export const enum Control {
   CtrlC = 0x03,
@@ -17,12 +23,9 @@ export const enum Control {
   Space = 0x20,
 }
 
+export { MONOCHROME_MODE };
 export const NORMAL_ATTRIBUTE = 0x07;
-export const MONOCHROME_MODE = 7;
 const KEEP_CONTENTS = 0x80;
-/** The CGA's mode register for modes 0 to 7. */
-const MODE_CONTROLS = [0x2c, 0x28, 0x2d, 0x29, 0x2a, 0x2e, 0x1e, 0x29];
-const VGA_ROM = 0xc0000;
 const TELETYPE_CLOCKS = 100;
 
 export interface Position {
@@ -37,23 +40,44 @@ export interface Window {
   right: number;
 }
 
-/** The text screen as the BIOS sees it. All its state is in the data area and the adapter. */
+/** The screen as the BIOS sees it. All its state is in the data area and the adapter. */
 export class Display {
   /** Hears of each character written in the manner of a teletype. */
   onTeletype: (character: number) => void = () => {};
   onBell: () => void = () => {};
-  /** VGA: the scan lines of the next text mode. */
-  scanLines = 400;
+  /** Each hears, just before, that text of the displayed page is to be scrolled or cleared; see `scroll`. */
+  readonly eraseListeners: ((window: Window, lines: number) => void)[] = [];
+  /** Hears, just before, that the teletype is to write over a line from its beginning. */
+  onOverwrite: () => void = () => {};
+  /** The clock's cycles when a program last asked for a VGA in vain, unless it then made do with a CGA's graphics. */
+  refusedVgaAt: number | undefined = undefined;
   readonly adapter: VideoAdapter;
+  readonly fonts: FontRom;
   private readonly data: DataArea;
   /** Video RAM. Writing here does not count as the program addressing the screen. */
-  private readonly cells: Uint16Array;
+  private cells: Uint16Array;
+  private lastCanvas: Canvas | undefined = undefined;
+  private view: GraphicsView | undefined = undefined;
 
   constructor(private readonly bios: Bios) {
     this.adapter = bios.pc.video;
     this.data = bios.data;
-    const { buffer, byteOffset } = bios.memory.bytes;
-    this.cells = new Uint16Array(buffer, byteOffset + this.adapter.base, this.adapter.size / 2);
+    this.cells = this.findCells();
+    this.fonts = new FontRom(bios.rom, bios.memory);
+    this.adapter.characterRom = (height) => this.fonts.glyphs(height === 8 ? 8 : 14);
+  }
+
+  /** Undefined in a text mode. The data area decides, as some programs set a mode themselves and then say so there. */
+  get canvas(): Canvas | undefined {
+    const mode = GRAPHICS_MODES[this.data.videoMode];
+    if (mode === undefined) return undefined;
+    if (this.lastCanvas?.mode !== mode) this.lastCanvas = new Canvas(this.bios, mode);
+    return this.lastCanvas;
+  }
+
+  /** The size of a graphics mode. */
+  get pixels(): { readonly width: number; readonly height: number } | undefined {
+    return GRAPHICS_MODES[this.data.videoMode];
   }
 
   get isVga(): boolean {
@@ -72,70 +96,67 @@ export class Display {
     return { top: 0, left: 0, bottom: this.rows - 1, right: this.columns - 1 };
   }
 
+  /** What the monitor shows. In a graphics mode its cells are the characters that can be read in the picture. */
+  frame(): Frame {
+    const frame = this.adapter.frame();
+    const { canvas } = this;
+    if (!frame.graphics || !canvas) return frame;
+    this.view ??= new GraphicsView(this.bios);
+    return this.view.frame(frame, canvas);
+  }
+
   powerOn(): void {
-    if (this.isVga) {
-      this.bios.memory.bytes.set([0x55, 0xaa, 0x40, 0xcb], VGA_ROM);
-      this.bios.memory.bytes.set(ascii('IBM VGA compatible'), VGA_ROM + 0x1e);
-      assign(this.data, { egaInfo: 0x60, egaSwitches: 0x09, vgaFlags: 0x11 });
-    }
-    this.setMode(3);
+    if (this.isVga) installVgaRom(this.bios);
+    this.enterMode(this.adapter.kind === 'mda' ? MONOCHROME_MODE : 3, true);
   }
 
-  /** A mode that the adapter lacks is ignored. */
+  /** A mode that the adapter lacks is ignored, unless a VGA may be brought in for it. */
   setMode(request: number): void {
-    const { adapter, data } = this;
-    let mode = adapter.kind === 'mda' ? MONOCHROME_MODE : request & ~KEEP_CONTENTS;
-    if (mode === MONOCHROME_MODE && adapter.kind !== 'mda') mode = 3;
-    if (mode > MONOCHROME_MODE && !(this.isVga && mode >= 0x0d && mode <= 0x13)) return;
-    const columns = [0, 1, 4, 5, 0x0d, 0x13].includes(mode) ? 40 : 80;
-    adapter.mode = MODE_CONTROLS[mode] ?? VideoMode.Graphics | VideoMode.Enabled;
-    adapter.crtc[Crtc.Columns] = this.isVga ? columns - 1 : columns;
-    adapter.crtc[Crtc.Rows] = 25;
-    adapter.vga.resetPalette();
-    assign(data, { videoMode: mode, columns, crtcPort: adapter.port, modeControl: adapter.mode, colourSelect: 0x30 });
-    if (this.isVga) {
-      data.egaInfo = (data.egaInfo & ~KEEP_CONTENTS) | (request & KEEP_CONTENTS);
-      adapter.crtc[Crtc.DisplayEnd] = (this.scanLines === 350 ? 350 : 400) - 0x101;
+    const { adapter } = this;
+    let mode = request & ~KEEP_CONTENTS;
+    const needsVga = mode >= FIRST_EGA_MODE && mode <= LAST_MODE;
+    if (needsVga && !this.isVga && !adapter.isReplaceable) this.noteRefusal();
+    if (adapter.kind === 'mda') mode = MONOCHROME_MODE;
+    else if (mode === MONOCHROME_MODE && !this.isVga) mode = 3;
+    else if (mode > MONOCHROME_MODE && !(needsVga && (this.isVga || adapter.isReplaceable))) return;
+    if (!(request & KEEP_CONTENTS) && !this.canvas) this.noteErasure(this.wholeScreen, 0);
+    if (mode > MONOCHROME_MODE && !this.isVga) {
+      adapter.becomeVga();
+      installVgaRom(this.bios);
     }
-    this.setCharacterHeight({ cga: 8, mda: 14, vga: this.scanLines === 350 ? 14 : 16 }[adapter.kind]);
-    if (!(request & KEEP_CONTENTS)) this.cells.fill(adapter.mode & VideoMode.Graphics ? 0 : blank(NORMAL_ATTRIBUTE));
-    for (let page = 0; page < 8; page++) this.setCursor(page, 0, 0);
-    this.setPage(0);
+    if (GRAPHICS_MODES[mode]) this.refusedVgaAt = undefined;
+    this.enterMode(mode, !(request & KEEP_CONTENTS));
   }
 
-  setCharacterHeight(height: number): void {
-    const { adapter, data } = this;
-    adapter.crtc[Crtc.LastScanLine] = height - 1;
-    // A CGA's BIOS leaves this field at zero, but many programs take it on trust.
-    data.lastRow = this.isVga ? Math.floor((adapter.crtc[Crtc.DisplayEnd] + 0x101) / height) - 1 : 24;
-    if (this.isVga) data.characterHeight = height;
+  noteRefusal(): void {
+    this.refusedVgaAt = this.bios.pc.clock.cycles;
+  }
+
+  /** Brings the size of a text page, and the cursor's shape, into line with the rows. */
+  fitRows(): void {
     const bytes = 2 * this.columns * this.rows;
-    data.pageSize = this.rows === 25 ? (bytes + 0x7ff) & ~0x7ff : bytes + 0x100;
-    this.setCursorShape(adapter.kind === 'mda' ? 0x0b0c : 0x0607);
+    this.data.pageSize = this.rows === 25 ? (bytes + 0x7ff) & ~0x7ff : bytes + 0x100;
+    this.setCursorShape(this.adapter.kind === 'mda' ? 0x0b0c : 0x0607);
   }
 
   /** A VGA scales a shape that was meant for the CGA's eight scan lines. */
   setCursorShape(shape: number): void {
     const { adapter, data } = this;
     data.cursorShape = shape;
-    const scales = this.isVga && !(data.egaInfo & 1) && (shape & 0x3818) === 0;
+    const scales = this.isVga && !(data.egaInfo & EgaInfo.UnscaledCursor) && (shape & 0x3818) === 0;
+    const height = data.characterHeight;
+    // The last two lines of eight are an underline, which stays two lines thick and one above the bottom.
     const scale = (line: number): number =>
-      scales && line > 0 ? Math.floor(((line + 1) * data.characterHeight) / 8) - 1 : line;
+      !scales || height <= 8 ? line : line >= 6 ? height - 9 + line : Math.floor((line * height) / 8);
     adapter.crtc[Crtc.CursorTop] = scale(shape >> 8);
     adapter.crtc[Crtc.CursorBottom] = scale(shape & 0xff);
   }
 
-  setBlink(blinks: boolean): void {
-    const { attributes } = this.adapter.vga;
-    attributes[AttributeRegister.Mode] =
-      (attributes[AttributeRegister.Mode] & ~AttributeMode.Blink) | (blinks ? AttributeMode.Blink : 0);
-    this.adapter.mode = this.data.modeControl =
-      (this.data.modeControl & ~VideoMode.Blink) | (blinks ? VideoMode.Blink : 0);
-  }
-
   setPage(page: number): void {
-    assign(this.data, { page: page & 7, pageStart: (page & 7) * this.data.pageSize });
-    this.adapter.setPair(Crtc.Start, this.data.pageStart >> 1);
+    const { data } = this;
+    const mode = GRAPHICS_MODES[data.videoMode];
+    assign(data, { page: page & 7, pageStart: (page % (mode?.pages ?? 8)) * data.pageSize });
+    this.adapter.setPair(Crtc.Start, mode?.layout === 'planes' ? data.pageStart : data.pageStart >> 1);
     const { row, column } = this.getCursor(page);
     this.setCursor(page, row, column);
   }
@@ -152,28 +173,24 @@ export class Display {
   }
 
   readCell(page: number, row: number, column: number): number {
-    return this.cells[this.indexOf(page, row, column)];
+    return this.canvas?.readCharacter(page, row, column) ?? this.cells[this.indexOf(page, row, column)];
   }
 
-  /** Without an attribute, the cell keeps its own. */
+  /** Without an attribute, a text cell keeps its own. In a graphics mode the attribute is a colour. */
   writeCell(page: number, row: number, column: number, character: number, attribute?: number): void {
+    const { canvas, cells } = this;
     const index = this.indexOf(page, row, column);
-    this.cells[index] = (attribute === undefined ? this.cells[index] & 0xff00 : attribute << 8) | character;
+    if (canvas) canvas.drawCharacter(page, row, column, character, attribute ?? NORMAL_ATTRIBUTE);
+    else cells[index] = (attribute === undefined ? cells[index] & 0xff00 : attribute << 8) | character;
   }
 
   /** Moves a window's contents up, or down if `lines` is negative. With 0, clears it. */
-  scroll(page: number, window: Window, lines: number, attribute: number): void {
-    const { cells } = this;
-    const width = Math.min(window.right, this.columns - 1) - window.left + 1;
-    const height = Math.min(window.bottom, this.rows - 1) - window.top + 1;
-    const kept = lines === 0 ? 0 : height - Math.abs(lines);
-    const stride = lines < 0 ? -this.columns : this.columns;
-    let at = this.indexOf(page, lines < 0 ? window.top + height - 1 : window.top, window.left);
-    const distance = lines * this.columns;
-    for (let row = 0; row < height && width > 0; row++, at += stride) {
-      if (row < kept) cells.copyWithin(at, at + distance, at + distance + width);
-      else cells.fill(blank(attribute), at, at + width);
-    }
+  scroll(page: number, { top, left, bottom, right }: Window, lines: number, attribute: number): void {
+    const window = { top, left, bottom: Math.min(bottom, this.rows - 1), right: Math.min(right, this.columns - 1) };
+    if (window.bottom < top || window.right < left) return;
+    const { canvas } = this;
+    if (canvas) canvas.scroll(page, window, lines, attribute);
+    else this.scrollText(page, window, lines, attribute);
   }
 
   teletype(character: number, attribute?: number, page = this.data.page): void {
@@ -186,6 +203,7 @@ export class Display {
     else if (character === Control.Return) column = 0;
     else if (character === Control.LineFeed) row++;
     else {
+      if (column === 0 && !this.canvas && (this.readCell(page, row, 0) & 0xff) > Control.Space) this.onOverwrite();
       this.writeCell(page, row, column, character, attribute);
       if (++column >= this.columns) {
         column = 0;
@@ -194,9 +212,52 @@ export class Display {
     }
     if (row >= this.rows) {
       row = this.rows - 1;
-      this.scroll(page, this.wholeScreen, 1, attribute ?? this.readCell(page, row, column) >> 8);
+      this.scroll(page, this.wholeScreen, 1, this.canvas ? 0 : (attribute ?? this.readCell(page, row, column) >> 8));
     }
     this.setCursor(page, row, column);
+  }
+
+  private enterMode(mode: number, clears: boolean): void {
+    const { adapter, data, bios } = this;
+    const modeControl = MODE_CONTROLS[mode] ?? VideoMode.Graphics | VideoMode.Enabled;
+    assign(data, { videoMode: mode, columns: columnsOf(mode), modeControl, colourSelect: mode === 6 ? 0x3f : 0x30 });
+    if (adapter.vga) setVgaMode(bios, adapter.vga, mode, clears);
+    else setOlderMode(bios, mode, clears);
+    data.crtcPort = adapter.port;
+    this.cells = this.findCells();
+    this.lastCanvas = undefined;
+    const graphics = GRAPHICS_MODES[mode];
+    if (graphics) assign(data, { pageSize: graphics.pageSize, cursorShape: adapter.vga ? 0 : 0x0607 });
+    else {
+      this.fitRows();
+      if (clears) this.cells.fill(blank(NORMAL_ATTRIBUTE));
+    }
+    for (let page = 0; page < 8; page++) this.setCursor(page, 0, 0);
+    this.setPage(0);
+  }
+
+  private findCells(): Uint16Array {
+    const { buffer, byteOffset, length } = this.adapter.ram;
+    return new Uint16Array(buffer, byteOffset, length / 2);
+  }
+
+  private noteErasure(window: Window, lines: number): void {
+    for (const listener of this.eraseListeners) listener(window, lines);
+  }
+
+  private scrollText(page: number, window: Window, lines: number, attribute: number): void {
+    const { cells } = this;
+    if ((page & 7) === this.data.page) this.noteErasure(window, lines);
+    const width = window.right - window.left + 1;
+    const height = window.bottom - window.top + 1;
+    const kept = lines === 0 ? 0 : height - Math.abs(lines);
+    const stride = lines < 0 ? -this.columns : this.columns;
+    let at = this.indexOf(page, lines < 0 ? window.top + height - 1 : window.top, window.left);
+    const distance = lines * this.columns;
+    for (let row = 0; row < height; row++, at += stride) {
+      if (row < kept) cells.copyWithin(at, at + distance, at + distance + width);
+      else cells.fill(blank(attribute), at, at + width);
+    }
   }
 
   private cursorAddress(page: number): number {

@@ -1,11 +1,16 @@
 /** INT 10h: the functions that every adapter has. */
-import { VideoMode } from '../../core/devices/video-adapter.js';
 import { linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
 import type { ServiceTable } from '../services.js';
-import { vgaServices } from './vga-services.js';
+import { FONT_VECTOR, HALF_FONT, UPPER_FONT_VECTOR } from './font-rom.js';
+import { GET_FONT, pointToFont } from './font-services.js';
+import { CRTC_TABLES } from './modes.js';
+import { selectCgaColours } from './palette-services.js';
+import { isVgaQuestion, vgaServices } from './vga-services.js';
 
 export const VIDEO_VECTOR = 0x10;
+const CRTC_TABLES_VECTOR = 0x1d;
+const CRTC_TABLES_OFFSET = 0xf0a4;
 
 function scroll({ regs, display, data }: Bios, direction: number): void {
   display.adapter.noteAddressed();
@@ -18,10 +23,17 @@ function scroll({ regs, display, data }: Bios, direction: number): void {
 }
 
 function writeCharacters({ regs, display, cpu }: Bios, attribute: number | undefined): void {
-  const { row, column } = display.getCursor(regs.bh);
+  const { canvas, columns } = display;
+  // With 256 colours there is one page, and BH is the background.
+  const [page, background] = canvas?.mode.depth === 8 ? [0, regs.bh] : [regs.bh, 0];
+  const { row, column } = display.getCursor(page);
   display.adapter.noteAddressed();
   cpu.charge(4 * regs.cx);
-  for (let i = 0; i < regs.cx; i++) display.writeCell(regs.bh, row, column + i, regs.al, attribute);
+  if (canvas) {
+    const end = Math.min(column + regs.cx, (display.rows - row) * columns);
+    for (let at = column; at < end; at++)
+      canvas.drawCharacter(page, row + Math.floor(at / columns), at % columns, regs.al, regs.bl, background);
+  } else for (let i = 0; i < regs.cx; i++) display.writeCell(page, row, column + i, regs.al, attribute);
 }
 
 function moveCursor({ display }: Bios, page: number, row: number, column: number): void {
@@ -44,7 +56,7 @@ function writeString(bios: Bios): void {
   if (!(regs.al & MOVES_CURSOR)) moveCursor(bios, regs.bh, old.row, old.column);
 }
 
-const textServices: ServiceTable<Bios> = {
+const commonServices: ServiceTable<Bios> = {
   0x00: function setMode({ regs, display }): void {
     display.adapter.noteAddressed();
     display.setMode(regs.al);
@@ -71,11 +83,14 @@ const textServices: ServiceTable<Bios> = {
   },
   0x09: (bios) => writeCharacters(bios, bios.regs.bl),
   0x0a: (bios) => writeCharacters(bios, undefined),
-  0x0b: function setBorderOrPalette({ regs, data }): void {
-    data.colourSelect =
-      regs.bh === 0 ? (data.colourSelect & 0xe0) | (regs.bl & 0x1f) : (data.colourSelect & 0xdf) | ((regs.bl & 1) << 5);
+  0x0b: selectCgaColours,
+  0x0c: function writePixel({ regs, display }): void {
+    display.canvas?.setPixel(regs.bh, regs.cx, regs.dx, regs.al);
   },
-  0x0e: ({ regs, display }) => display.teletype(regs.al),
+  0x0d: function readPixel({ regs, display }): void {
+    regs.al = display.canvas?.getPixel(regs.bh, regs.cx, regs.dx) ?? regs.al;
+  },
+  0x0e: ({ regs, display }) => display.teletype(regs.al, display.pixels && regs.bl),
   0x0f: function getMode({ regs, data }): void {
     regs.al = data.videoMode | (data.egaInfo & 0x80);
     regs.ah = data.columns;
@@ -84,13 +99,23 @@ const textServices: ServiceTable<Bios> = {
   0x13: writeString,
 };
 
+/** An older adapter's silence is how programs learn that it is one. */
+function serveWithoutVga(bios: Bios): void {
+  const { regs, display } = bios;
+  if (isVgaQuestion(regs)) display.noteRefusal();
+  // Many take the fonts for granted. Those that use this call to tell an adapter look at CX and DL, which stay.
+  if (regs.ax === GET_FONT && display.adapter.isReplaceable) pointToFont(bios);
+}
+
 export function installVideoServices(bios: Bios): void {
-  const { services, regs, display } = bios;
-  const table = { ...textServices, ...(display.isVga ? vgaServices(bios) : {}) };
+  const { services, regs, display, rom } = bios;
   const serve = (): void => {
-    // An older adapter's silence is how programs learn that it is one.
-    if (display.isVga || regs.ah in table || display.adapter.mode & VideoMode.Graphics)
-      services.dispatch(table, regs.ah, bios);
+    if (regs.ah in commonServices) services.dispatch(commonServices, regs.ah, bios);
+    else if (display.isVga) services.dispatch(vgaServices, regs.ah, bios);
+    else serveWithoutVga(bios);
   };
   services.serve(VIDEO_VECTOR, serve, 0xf065);
+  services.defaultVectors[CRTC_TABLES_VECTOR] = rom.add(CRTC_TABLES.flat(), CRTC_TABLES_OFFSET);
+  services.defaultVectors[FONT_VECTOR] = display.fonts.pointerTo(8);
+  services.defaultVectors[UPPER_FONT_VECTOR] = display.fonts.pointerTo(8) + HALF_FONT;
 }

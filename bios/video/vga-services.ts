@@ -1,14 +1,47 @@
-/** INT 10h, functions 10h to 1Bh: the palette, 28, 43 and 50 rows, and the ways to recognise a VGA. */
-import { AttributeMode, AttributeRegister } from '../../core/devices/vga-registers.js';
+/** INT 10h, functions 10h to 1Ch: what only a VGA answers. */
+import type { Registers } from '../../core/cpu/registers.js';
+import {
+  AttributeRegister,
+  Clocking,
+  Crtc,
+  displayedLines,
+  Sequencer,
+  VideoMode,
+} from '../../core/devices/video/registers.js';
 import { linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
 import { DataOffset } from '../data-area.js';
 import type { ServiceTable } from '../services.js';
 import { assign, byte, dword, struct, word } from '../struct.js';
+import { fontServices } from './font-services.js';
+import { MONOCHROME_MODE } from './modes.js';
+import { paletteServices } from './palette-services.js';
+import { CAPABILITIES, EgaInfo, VgaFlag } from './vga-rom.js';
 
 const COLOUR_VGA = 8;
-/** Every mode, all three scan-line counts, and blinking and palettes. */
-const CAPABILITIES = [0xff, 0xe0, 0x0f, 0, 0, 0, 0, 7, 2, 8, 0xff, 0x0e, 0, 0, 0x3f, 0];
+/** 256 KB. */
+const MEMORY_SIZE = 3;
+/** The data area's video fields lie in two runs: their offsets and lengths. */
+const DATA_FIELDS = [
+  [DataOffset.VideoMode, 30],
+  [0x84, 7],
+];
+
+const enum Setting {
+  Information = 0x10,
+  ScanLines = 0x30,
+  PaletteLoading = 0x31,
+  GreySumming = 0x33,
+  CursorScaling = 0x34,
+  Screen = 0x36,
+}
+
+/** The parts of the state that function 1Ch saves. */
+const enum Part {
+  Registers = 1,
+  DataArea = 2,
+  Colours = 4,
+}
 
 class StateReport extends struct({
   capabilities: dword(0),
@@ -22,102 +55,89 @@ class StateReport extends struct({
   memorySize: byte(0x31),
 }) {}
 
-const paletteServices: ServiceTable<Bios> = {
-  0x00: function setRegister({ regs, pc }): void {
-    pc.video.vga.attributes[regs.bl] = regs.bh;
+export function isVgaQuestion({ ax, ah, bl }: Registers): boolean {
+  return ax === 0x1a00 || ah === 0x1b || (ah === 0x12 && bl === Setting.Information);
+}
+
+function configure({ regs, data, pc: { video } }: Bios): void {
+  const withBits = (value: number, bits: number, isSet: boolean): number => (isSet ? value | bits : value & ~bits);
+  const { al, bl } = regs;
+  if (bl === Setting.Information)
+    regs.load({ bx: (data.egaInfo & EgaInfo.Monochrome ? 0x100 : 0) | MEMORY_SIZE, cx: data.egaSwitches });
+  if (bl < Setting.ScanLines || bl > Setting.Screen) return;
+  if (bl === Setting.ScanLines)
+    data.vgaFlags = withBits(withBits(data.vgaFlags, VgaFlag.Lines200, al === 0), VgaFlag.Lines400, al >= 2);
+  if (bl === Setting.PaletteLoading) data.vgaFlags = withBits(data.vgaFlags, VgaFlag.KeepsPalette, al === 1);
+  if (bl === Setting.GreySumming) data.vgaFlags = withBits(data.vgaFlags, VgaFlag.Grey, al === 0);
+  if (bl === Setting.CursorScaling) data.egaInfo = withBits(data.egaInfo, EgaInfo.UnscaledCursor, al === 1);
+  if (bl === Setting.Screen && video.vga) {
+    const { sequencer } = video.vga.planes;
+    sequencer[Sequencer.Clocking] = withBits(sequencer[Sequencer.Clocking], Clocking.ScreenOff, al === 1);
+  }
+  regs.al = 0x12;
+}
+
+function getState({ regs, memory, data, display }: Bios): void {
+  const mode = display.canvas?.mode;
+  const isMono = data.videoMode === MONOCHROME_MODE || data.videoMode === 0x0f;
+  const lines =
+    mode?.height ?? (display.rows * data.characterHeight > 200 ? displayedLines(display.adapter.crtc) : 200);
+  const scalesCursor = data.egaInfo & EgaInfo.UnscaledCursor ? 0 : 0x10;
+  memory.fill(regs.esDi, 64, 0);
+  memory.copy(regs.esDi + 4, data.address + DataOffset.VideoMode, 30);
+  assign(new StateReport(memory, regs.esDi), {
+    capabilities: CAPABILITIES,
+    rows: display.rows,
+    characterHeight: data.characterHeight,
+    display: COLOUR_VGA,
+    colours: isMono ? 0 : 1 << (mode?.depth ?? 4),
+    pages: mode?.pages ?? 8,
+    scanLines: [200, 350, 400].filter((fewer) => fewer < lines).length,
+    flags: (data.vgaFlags & 0x0f) | scalesCursor | (data.modeControl & VideoMode.Blink),
+    memorySize: MEMORY_SIZE,
+  });
+  regs.al = 0x1b;
+}
+
+/** The buffer's layout is our own, as it is every BIOS's. */
+function saveOrRestore({ regs, memory, data, pc: { video } }: Bios): void {
+  const enum Action {
+    GetSize,
+    Save,
+    Restore,
+  }
+  const { vga, crtc } = video;
+  if (vga === undefined || regs.al > Action.Restore) return;
+  const { planes, palette } = vga;
+  const [misc, mask] = [Uint8Array.of(vga.misc), Uint8Array.of(palette.mask)];
+  const attributes = palette.attributes.subarray(0, AttributeRegister.Count);
+  const parts = [
+    regs.cx & Part.Registers ? [misc, planes.sequencer, planes.graphics, crtc.subarray(0, Crtc.Count), attributes] : [],
+    regs.cx & Part.DataArea ? DATA_FIELDS.map(([at, length]) => memory.readBytes(data.address + at, length)) : [],
+    regs.cx & Part.Colours ? [mask, palette.dac] : [],
+  ].flat();
+  let size = 0;
+  for (const part of parts) {
+    const address = linear(regs.es, regs.bx) + size;
+    if (regs.al === Action.Save) memory.writeBytes(address, part);
+    if (regs.al === Action.Restore) part.set(memory.readBytes(address, part.length));
+    size += part.length;
+  }
+  if (regs.al === Action.GetSize) regs.bx = Math.ceil(size / 64);
+  [vga.misc, palette.mask] = [misc[0], mask[0]];
+  vga.mapping.update();
+  regs.al = 0x1c;
+}
+
+export const vgaServices: ServiceTable<Bios> = {
+  0x10: ({ services, regs, memory, data, pc: { video } }) =>
+    video.vga && services.dispatch(paletteServices, regs.al, { regs, memory, data, palette: video.vga.palette }),
+  0x11: (bios) => bios.services.dispatch(fontServices, bios.regs.al, bios),
+  0x12: configure,
+  0x1a: function getDisplayCombination({ regs }): void {
+    if (regs.al === 0) regs.bx = COLOUR_VGA;
+    regs.al = 0x1a;
   },
-  0x01: function setBorder({ regs, pc }): void {
-    pc.video.vga.attributes[AttributeRegister.Border] = regs.bh;
-  },
-  0x02: function setAllRegisters({ regs, pc, memory }): void {
-    const values = memory.readBytes(linear(regs.es, regs.dx), 17);
-    pc.video.vga.attributes.set(values.subarray(0, 16));
-    pc.video.vga.attributes[AttributeRegister.Border] = values[16];
-  },
-  0x03: ({ regs, display }) => display.setBlink(regs.bl !== 0),
-  0x07: function getRegister({ regs, pc }): void {
-    regs.bh = pc.video.vga.attributes[regs.bl & 31];
-  },
-  0x08: function getBorder({ regs, pc }): void {
-    regs.bh = pc.video.vga.attributes[AttributeRegister.Border];
-  },
-  0x09: function getAllRegisters({ regs, pc, memory }): void {
-    const { attributes } = pc.video.vga;
-    memory.writeBytes(linear(regs.es, regs.dx), [...attributes.subarray(0, 16), attributes[AttributeRegister.Border]]);
-  },
-  0x10: ({ regs, pc }) => pc.video.vga.dac.set([regs.dh, regs.ch, regs.cl], 3 * regs.bl),
-  0x12: function setColours({ regs, pc, memory }): void {
-    const colours = pc.video.vga.dac.subarray(3 * regs.bl, 3 * (regs.bl + regs.cx));
-    colours.set(memory.readBytes(linear(regs.es, regs.dx), colours.length));
-  },
-  0x13: function selectColourPage({ regs, pc }): void {
-    const { attributes } = pc.video.vga;
-    const mode = attributes[AttributeRegister.Mode];
-    if (regs.bl === 0) attributes[AttributeRegister.Mode] = (mode & ~AttributeMode.SixteenPages) | (regs.bh << 7);
-    else attributes[AttributeRegister.ColourSelect] = mode & AttributeMode.SixteenPages ? regs.bh : regs.bh << 2;
-  },
-  0x15: function getColour({ regs, pc }): void {
-    [regs.dh, regs.ch, regs.cl] = pc.video.vga.dac.subarray(3 * regs.bl);
-  },
-  0x17: function getColours({ regs, pc, memory }): void {
-    memory.writeBytes(linear(regs.es, regs.dx), pc.video.vga.dac.subarray(3 * regs.bl, 3 * (regs.bl + regs.cx)));
-  },
-  0x1a: function getColourPage({ regs, pc }): void {
-    const { attributes } = pc.video.vga;
-    regs.bl = attributes[AttributeRegister.Mode] >> 7;
-    regs.bh = attributes[AttributeRegister.ColourSelect] >> (regs.bl ? 0 : 2);
-  },
+  0x1b: getState,
+  0x1c: saveOrRestore,
 };
-
-/** The terminal draws the characters, so loading a font changes only how many rows there are. */
-function fontService({ regs, display, data }: Bios): void {
-  const GET_FONT = 0x30;
-  const height = { 0x10: regs.bh, 0x11: 14, 0x12: 8, 0x14: 16 }[regs.al];
-  if (regs.al === GET_FONT)
-    regs.load({ cx: data.characterHeight, dx: (regs.dh << 8) | data.lastRow, es: 0xc000, bp: 0x1000 });
-  else if (height !== undefined && height >= 7 && height <= 32) {
-    display.adapter.noteAddressed();
-    display.setCharacterHeight(height);
-  }
-}
-
-function configure({ regs, display, data }: Bios): void {
-  const GET_INFO = 0x10;
-  const SCAN_LINES = 0x30;
-  const CURSOR_SCALING = 0x34;
-  if (regs.bl === GET_INFO) regs.load({ bx: 0x0003, cx: data.egaSwitches });
-  else if (regs.bl >= SCAN_LINES && regs.bl <= 0x36) {
-    if (regs.bl === SCAN_LINES) display.scanLines = regs.al === 1 ? 350 : 400;
-    if (regs.bl === CURSOR_SCALING) data.egaInfo = (data.egaInfo & ~1) | (regs.al & 1);
-    regs.al = 0x12;
-  }
-}
-
-export function vgaServices(bios: Bios): ServiceTable<Bios> {
-  const capabilities = bios.rom.add(CAPABILITIES);
-  return {
-    0x10: ({ services, regs }) => services.dispatch(paletteServices, regs.al, bios),
-    0x11: fontService,
-    0x12: configure,
-    0x1a: function getDisplayCombination({ regs }): void {
-      if (regs.al === 0) regs.bx = COLOUR_VGA;
-      regs.al = 0x1a;
-    },
-    0x1b: function getState({ regs, memory, data, display }): void {
-      memory.fill(regs.esDi, 64, 0);
-      memory.copy(regs.esDi + 4, data.address + DataOffset.VideoMode, 30);
-      assign(new StateReport(memory, regs.esDi), {
-        capabilities,
-        rows: display.rows,
-        characterHeight: data.characterHeight,
-        display: COLOUR_VGA,
-        colours: 16,
-        pages: 8,
-        scanLines: display.scanLines === 350 ? 1 : 2,
-        flags: 0x11 | (data.modeControl & 0x20),
-        memorySize: 3,
-      });
-      regs.al = 0x1b;
-    },
-  };
-}

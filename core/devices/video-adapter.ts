@@ -1,113 +1,115 @@
 /**
- * A CGA, MDA or VGA in text mode: video RAM, the 6845 CRT controller, and the mode and status ports. Nothing is drawn
- * here; a front end asks for a frame when it wants one. Not emulated: graphics, snow, and the mirrors of video RAM.
+ * A CGA, MDA or VGA: the CRT controller, and the mode and status ports. The rest is in video/. Nothing is drawn until a
+ * front end asks for a frame. Not emulated: snow, composite colour, the border, the mirrors of video RAM, and changes
+ * that are timed to fall within a frame.
  */
 import type { Clock } from '../clock.js';
-import { type Memory, Watch } from '../memory.js';
-import type { PortDevice, Ports } from '../ports.js';
-import { AttributeMode, AttributeRegister, VgaPort, VgaRegisters } from './vga-registers.js';
+import type { Cpu } from '../cpu/cpu.js';
+import { Watch } from '../memory.js';
+import type { PortDevice } from '../ports.js';
+import type { Frame } from './video/frame.js';
+import { Monitor } from './video/monitor.js';
+import { Clocking, Crtc, Misc, Sequencer, totalLines, VgaPort, VideoMode, VideoPort } from './video/registers.js';
+import { FRAME_TIME, Retrace } from './video/retrace.js';
+import { isPixelRow } from './video/text-frame.js';
+import { Vga } from './video/vga.js';
 
+export { type Frame, VideoMode };
 export const VIDEO_KINDS = ['cga', 'mda', 'vga'] as const;
 export type VideoKind = (typeof VIDEO_KINDS)[number];
 
-export const enum Crtc {
-  Columns = 0x01,
-  Rows = 0x06,
-  LastScanLine = 0x09,
-  CursorTop = 0x0a,
-  CursorBottom = 0x0b,
-  Start = 0x0c,
-  Cursor = 0x0e,
-  /** VGA: the last visible scan line, less 256. */
-  DisplayEnd = 0x12,
-}
-
-/** Distances from the CRT controller's index port. */
-export const enum VideoPort {
-  Mode = 4,
-  Colour = 5,
-  Status = 6,
-}
-
-export const enum VideoMode {
-  Wide = 0x01,
-  Graphics = 0x02,
-  Enabled = 0x08,
-  Blink = 0x20,
-}
-
-const CURSOR_OFF = 0x20;
 const enum Status {
   Blanking = 0x01,
   MonoVideo = 0x08,
   VerticalRetrace = MonoVideo,
 }
-/** In microseconds. */
-const FRAME_TIME = 16_688;
-const RETRACE_TIME = 1000;
 
-/** What the monitor shows at one moment. */
-export interface Frame {
-  readonly columns: number;
-  readonly rows: number;
-  /** Row by row: the character in the low byte and the attribute in the high. */
-  readonly cells: Uint16Array;
-  readonly cursor: { row: number; column: number; visible: boolean; shape: 'underline' | 'block' };
-  /** Whether attribute bit 7 means blink, rather than a bright background. */
-  readonly blink: boolean;
-  readonly monochrome: boolean;
-  readonly graphics: boolean;
-  /** The 16 colours as 0xRRGGBB. */
-  readonly palette: readonly number[];
-}
+/** In `Crtc.RetraceEnd`: registers 0 to 7 cannot be written, but for the split line's bit in the last. */
+const PROTECTED = 0x80;
+const SPLIT_BIT = 0x10;
+/** In megahertz. */
+const DOT_CLOCK = { slow: 25.175, fast: 28.322 };
+/** What a monitor can follow, in microseconds. */
+const FRAME_TIMES = { least: 10_000, most: 25_000 };
+const COLOUR_RAM = 0xb8000;
+const MONO_RAM = 0xb0000;
 
 export class VideoAdapter implements PortDevice {
+  kind: VideoKind;
+  /** Whether no adapter was named, so that this CGA may give way to a VGA. */
+  readonly isReplaceable: boolean;
   readonly crtc = new Uint8Array(32);
-  readonly vga = new VgaRegisters();
-  /** Where video RAM lies, and its size. */
-  readonly base: number;
-  readonly size: number;
-  /** The CRT controller's index port. */
-  readonly port: number;
+  vga: Vga | undefined = undefined;
+  /** The CGA's mode and colour registers. */
   mode = 0;
-  private onAddressed: (() => void) | undefined;
+  colour = 0;
+  /** Gives the glyphs of a CGA or MDA, which the processor cannot read. */
+  characterRom: (height: number) => Uint8Array = (height) => new Uint8Array(256 * height);
+  private readonly retrace: Retrace;
+  private monitor: Monitor | undefined;
+  private tripwire: { start: number; size: number; listener: () => void } | undefined;
   private index = 0;
-  private statusReads = 0;
-  private inRetrace = false;
-  private lastFrame = 0;
+  private readonly cpu: Cpu;
 
   constructor(
-    readonly kind: VideoKind,
-    private readonly memory: Memory,
+    kind: VideoKind | undefined,
+    _cpu: unknown,
     private readonly clock: Clock,
   ) {
-    this.base = kind === 'mda' ? 0xb0000 : 0xb8000;
-    this.size = { mda: 0x1000, cga: 0x4000, vga: 0x8000 }[kind];
-    this.port = kind === 'mda' ? 0x3b4 : 0x3d4;
+    const { cpu } = clock as unknown as { cpu: Cpu };
+    this.cpu = cpu;
+    this.kind = kind ?? 'cga';
+    this.isReplaceable = kind === undefined;
+    this.retrace = new Retrace(cpu, clock);
+    cpu.ports.attach(this, this.port - 4, 12);
+    if (kind === 'vga') this.becomeVga();
   }
 
-  attachTo(ports: Ports): void {
-    ports.attach(this, this.port - 4, 12);
-    if (this.kind === 'vga') ports.attach(this.vga, VgaPort.Attribute, 16);
+  attachTo(_ports: unknown): void {}
+
+  /** The CRT controller's index port. */
+  get port(): number {
+    const isColour = this.vga ? this.vga.misc & Misc.ColourPorts : this.kind !== 'mda';
+    return isColour ? VgaPort.ColourCrtc : VgaPort.MonoCrtc;
+  }
+
+  /** Where the RAM of a text mode lies, and its size. */
+  get base(): number {
+    return this.port === VgaPort.MonoCrtc ? MONO_RAM : COLOUR_RAM;
+  }
+
+  get size(): number {
+    return this.vga ? 0x8000 : this.kind === 'cga' ? 0x4000 : 0x1000;
+  }
+
+  get ram(): Uint8Array {
+    return this.cpu.memory.bytes.subarray(this.base, this.base + this.size);
+  }
+
+  /** Its registers are then for the BIOS to set. */
+  becomeVga(): Vga {
+    const { ports } = this.cpu;
+    this.kind = 'vga';
+    this.vga = new Vga(this.cpu, () => this.noteAddressed());
+    ports.attach(this, VgaPort.MonoCrtc - 4, 12);
+    ports.attach(this.vga, VgaPort.Attribute, 16);
+    return this.vga;
   }
 
   /** Calls a listener once, when the program first treats the screen as more than a teletype. */
   whenAddressed(listener: () => void): void {
-    this.onAddressed = listener;
-    this.memory.onTripwire = () => this.noteAddressed();
-    this.memory.setWatch(this.base, this.size, Watch.Tripwire, true);
+    const { memory } = this.cpu;
+    this.tripwire = { start: this.base, size: this.size, listener };
+    memory.onTripwire = () => this.noteAddressed();
+    memory.setWatch(this.base, this.size, Watch.Tripwire, true);
   }
 
   noteAddressed(): void {
-    const listener = this.onAddressed;
-    if (listener === undefined) return;
-    this.onAddressed = undefined;
-    this.memory.setWatch(this.base, this.size, Watch.Tripwire, false);
-    listener();
-  }
-
-  getPair(register: Crtc): number {
-    return (this.crtc[register] << 8) | this.crtc[register + 1];
+    const { tripwire } = this;
+    if (tripwire === undefined) return;
+    this.tripwire = undefined;
+    this.cpu.memory.setWatch(tripwire.start, tripwire.size, Watch.Tripwire, false);
+    tripwire.listener();
   }
 
   setPair(register: Crtc, value: number): void {
@@ -116,78 +118,50 @@ export class VideoAdapter implements PortDevice {
   }
 
   read(port: number): number {
-    if (port === this.port + VideoPort.Status) return this.readStatus();
-    if (port >= this.port + VideoPort.Mode) return 0xff;
-    return port & 1 ? this.crtc[this.index] : this.index;
+    const distance = port - this.port;
+    if (distance === VideoPort.Status) return this.readStatus();
+    if (distance >= VideoPort.Mode || distance < -4) return 0xff;
+    if (!(port & 1)) return this.index;
+    return this.vga && this.index >= Crtc.Count ? 0xff : this.crtc[this.index];
   }
 
   write(port: number, value: number): void {
-    if (port === this.port + VideoPort.Mode && this.kind !== 'vga') this.mode = value;
-    if (port >= this.port + VideoPort.Mode) return;
-    if (!(port & 1)) this.index = value & 31;
-    else this.crtc[this.index] = value;
+    const distance = port - this.port;
+    if (distance === VideoPort.Mode && !this.vga) this.mode = value;
+    if (distance === VideoPort.Colour && !this.vga) this.colour = value;
+    if (distance >= VideoPort.Mode || distance < -4) return;
+    const { crtc, index } = this;
+    if (!(port & 1)) this.index = value & (this.vga ? 63 : 31);
+    else if (!this.vga || index > Crtc.Overflow || !(crtc[Crtc.RetraceEnd] & PROTECTED)) crtc[index] = value;
+    else if (index === Crtc.Overflow) crtc[index] = (crtc[index] & ~SPLIT_BIT) | (value & SPLIT_BIT);
   }
 
+  /** In a graphics mode, it is the same object for as long as nothing has changed. */
   frame(): Frame {
-    const { crtc, kind, vga } = this;
-    const height = (crtc[Crtc.LastScanLine] & 31) + 1;
-    const columns = clamp(crtc[Crtc.Columns] + (kind === 'vga' ? 1 : 0), 132);
-    const rows = clamp(kind === 'vga' ? Math.floor((crtc[Crtc.DisplayEnd] + 0x101) / height) : crtc[Crtc.Rows], 60);
-    const start = this.getPair(Crtc.Start);
-    const graphics = (this.mode & VideoMode.Graphics) !== 0;
-    const cells = new Uint16Array(columns * rows);
-    const ram = new Uint16Array(this.memory.bytes.buffer, this.memory.bytes.byteOffset + this.base, this.size >> 1);
-    if (graphics) cells.fill(0x0720);
-    else {
-      for (let i = 0, from = start % ram.length; i < cells.length; i += ram.length - from, from = 0)
-        cells.set(ram.subarray(from, from + cells.length - i), i);
-    }
-    const at = this.getPair(Crtc.Cursor) - start;
-    const top = crtc[Crtc.CursorTop] & 31;
-    const bottom = crtc[Crtc.CursorBottom] & 31;
-    const drawn = !(crtc[Crtc.CursorTop] & CURSOR_OFF) && top < height && (top <= bottom || kind !== 'vga');
-    return {
-      columns,
-      rows,
-      cells,
-      cursor: {
-        row: Math.floor(at / columns),
-        column: at % columns,
-        visible: drawn && !graphics && at >= 0 && at < cells.length,
-        shape: 2 * top > height ? 'underline' : 'block',
-      },
-      blink:
-        (kind === 'vga'
-          ? vga.attributes[AttributeRegister.Mode] & AttributeMode.Blink
-          : this.mode & VideoMode.Blink) !== 0,
-      monochrome: kind === 'mda',
-      graphics,
-      palette: Array.from({ length: 16 }, (_, i) => vga.colour(i)),
-    };
+    this.monitor ??= new Monitor(this.crtc);
+    return this.vga ? this.monitor.showVga(this.vga) : this.monitor.showOlder(this);
   }
 
-  /**
-   * Vertical retrace follows the clock, for programs that keep time by it; horizontal retrace follows the reads, so
-   * that waiting for it to avoid snow costs nothing. Every state lasts at least two reads.
-   */
+  /** Text has the CGA's rate on every adapter. */
+  private get frameTime(): number {
+    const { vga, crtc } = this;
+    if (!vga?.isGraphics) return FRAME_TIME;
+    const clocking = vga.planes.sequencer[Sequencer.Clocking];
+    const dots = (clocking & Clocking.EightDots ? 8 : 9) * (clocking & Clocking.HalfClock ? 2 : 1);
+    const clock = vga.misc & Misc.FastClock ? DOT_CLOCK.fast : DOT_CLOCK.slow;
+    const time = Math.round((dots * (crtc[Crtc.HorizontalTotal] + 5) * totalLines(crtc)) / clock);
+    return Math.max(FRAME_TIMES.least, Math.min(time, FRAME_TIMES.most));
+  }
+
   private readStatus(): number {
-    this.vga.expectAttributeIndex();
-    const now = this.clock.now();
-    const frame = Math.floor(now / FRAME_TIME);
-    const missed = frame > this.lastFrame;
-    const retrace = now % FRAME_TIME < RETRACE_TIME || (missed && !this.inRetrace);
-    if (this.statusReads % 2 === 0 && retrace !== this.inRetrace) {
-      this.inRetrace = retrace;
-      this.statusReads = 0;
-      this.lastFrame = frame;
-    }
-    const blanking = (this.statusReads++ & 2) !== 0;
-    if (this.kind === 'mda') return 0xf0 | (blanking ? Status.Blanking : Status.MonoVideo);
-    if (this.inRetrace) return Status.VerticalRetrace | Status.Blanking;
-    return blanking ? Status.Blanking : 0;
+    const { retrace, vga } = this;
+    vga?.palette.expectAttributeIndex();
+    retrace.advance(this.frameTime);
+    // Stored snapshots of text programs depend on how many clocks their waits take.
+    const isGraphics = (vga ? vga.isGraphics : this.mode & VideoMode.Graphics) || isPixelRow(this.crtc);
+    if (isGraphics || !this.clock.isRepeatable) retrace.restIfWaiting();
+    if (this.kind === 'mda') return 0xf0 | (retrace.isBlanking ? Status.Blanking : Status.MonoVideo);
+    if (retrace.isVertical) return Status.VerticalRetrace | Status.Blanking;
+    return retrace.isBlanking ? Status.Blanking : 0;
   }
-}
-
-function clamp(count: number, most: number): number {
-  return Math.max(1, Math.min(count, most));
 }

@@ -1,0 +1,115 @@
+/** What a VGA has beyond a CRT controller: the ports from 3C0h to 3CFh, and the planes behind them. */
+import type { Cpu } from '../../cpu/cpu.js';
+import type { PortDevice } from '../../ports.js';
+import { Chain, Mapping } from './mapping.js';
+import { Palette } from './palette.js';
+import { Planes } from './planes.js';
+import { Graphics, GraphicsMisc, Misc, Sequencer, VgaPort } from './registers.js';
+
+/** A glyph has this many bytes in plane 2, whatever its height. */
+export const GLYPH_SIZE = 32;
+const FONT_SIZE = 256 * GLYPH_SIZE;
+const FONT_PLANE = 2;
+const TEXT_CELLS = 0x4000;
+const COLOUR_MONITOR = 0x10;
+
+/** Where one of the eight fonts begins in its plane. */
+function fontOffset(block: number): number {
+  return (2 * (block & 3) + ((block >> 2) & 1)) * FONT_SIZE;
+}
+
+export class Vga implements PortDevice {
+  readonly planes: Planes;
+  readonly mapping: Mapping;
+  readonly palette = new Palette();
+  misc: number = Misc.ColourPorts;
+  private sequencerIndex = 0;
+  private graphicsIndex = 0;
+  private shownFonts: { key: number; glyphs: Uint8Array } | undefined;
+
+  constructor(
+    cpu: Cpu,
+    private readonly onGraphics: () => void,
+  ) {
+    this.planes = new Planes(cpu.memory);
+    this.mapping = new Mapping(cpu, this.planes);
+  }
+
+  get isGraphics(): boolean {
+    return (this.planes.graphics[Graphics.Misc] & GraphicsMisc.Graphics) !== 0;
+  }
+
+  /** The characters and attributes, which stay on the screen while a program has turned to the font's plane. */
+  get cells(): Uint16Array {
+    const { ram, chain } = this.mapping;
+    if (ram && chain === Chain.OddEven) return new Uint16Array(ram.buffer, ram.byteOffset, TEXT_CELLS);
+    const { buffer, byteOffset } = this.planes.bytes;
+    const halves = new Uint16Array(buffer, byteOffset, 4 * TEXT_CELLS);
+    return new Uint16Array(TEXT_CELLS).map((_, i) => halves[4 * i]);
+  }
+
+  /** A copy of the two fonts that bit 3 of an attribute chooses between. */
+  get fonts(): Uint8Array {
+    const { mapping, planes } = this;
+    const select = planes.sequencer[Sequencer.FontSelect];
+    const key = 256 * mapping.changes + select;
+    if (this.shownFonts?.key !== key || mapping.chain !== Chain.OddEven) {
+      const blocks = [(select & 3) | ((select >> 2) & 4), ((select >> 2) & 3) | ((select >> 3) & 4)];
+      const glyphs = new Uint8Array(2 * FONT_SIZE);
+      for (const [font, start] of blocks.map(fontOffset).entries())
+        for (let at = 0; at < FONT_SIZE; at++)
+          glyphs[font * FONT_SIZE + at] = planes.bytes[4 * (start + at) + FONT_PLANE];
+      this.shownFonts = { key, glyphs };
+    }
+    return this.shownFonts.glyphs;
+  }
+
+  /** `glyphs` has `height` bytes for each character from `first` on. */
+  loadFont(block: number, first: number, height: number, glyphs: Uint8Array): void {
+    const { bytes } = this.planes;
+    let start = fontOffset(block) + first * GLYPH_SIZE;
+    for (let at = 0; at < glyphs.length; start += GLYPH_SIZE)
+      for (let line = 0; line < height; line++) bytes[4 * (start + line) + FONT_PLANE] = glyphs[at++];
+    this.shownFonts = undefined;
+  }
+
+  read(port: number): number {
+    const { sequencer, graphics } = this.planes;
+    switch (port) {
+      case VgaPort.Misc:
+        return COLOUR_MONITOR;
+      case VgaPort.Enable:
+        return 1;
+      case VgaPort.Sequencer:
+        return this.sequencerIndex;
+      case VgaPort.SequencerData:
+        return sequencer[this.sequencerIndex] ?? 0xff;
+      case VgaPort.Feature:
+        return 0;
+      case VgaPort.MiscRead:
+        return this.misc;
+      case VgaPort.Graphics:
+        return this.graphicsIndex;
+      case VgaPort.GraphicsData:
+        return graphics[this.graphicsIndex] ?? 0xff;
+      default:
+        return this.palette.read(port);
+    }
+  }
+
+  /** A register beyond the last keeps nothing, or programs would take this for a Super VGA. */
+  write(port: number, value: number): void {
+    if (port === VgaPort.Graphics) this.graphicsIndex = value & 15;
+    else if (port === VgaPort.GraphicsData) {
+      this.planes.graphics[this.graphicsIndex] = value;
+      if (this.graphicsIndex !== Graphics.Misc) return;
+      if (this.isGraphics) this.onGraphics();
+      this.mapping.update();
+    } else if (port === VgaPort.Sequencer) this.sequencerIndex = value & 7;
+    else if (port === VgaPort.SequencerData) {
+      this.planes.sequencer[this.sequencerIndex] = value;
+      if (this.sequencerIndex === Sequencer.MemoryMode) this.mapping.update();
+    } else if (port === VgaPort.Misc) this.misc = value;
+    else this.palette.write(port, value);
+  }
+}
