@@ -28,7 +28,7 @@ export function* vectorInstructions(name, cpu, stride) {
 }
 
 /**
- * Every instruction that a 386 and 387 have: each opcode with each ModRM reg field, on a register and on memory, and
+ * Every instruction that a 486 has: each opcode with each ModRM reg field, on a register and on memory, and
  * each register form of the coprocessor. Each comes with some of PREFIXES; the other bytes are random.
  */
 export function* allForms(codeSize, seed) {
@@ -36,7 +36,7 @@ export function* allForms(codeSize, seed) {
   let turn = 0;
   for (let code = 0; code < 0x200; code++) {
     const opcode = code < 0x100 ? [code] : [0x0f, code - 0x100];
-    const { instruction } = listed([...opcode, 0x20]);
+    const { instruction } = listed([...opcode, 0x20], '486');
     if (code === 0x0f || instruction.prefixLength > 0) continue;
     const fields = Array.from({ length: 8 }, (_, reg) => [
       (random(3) << 6) | (reg << 3) | random(8),
@@ -46,7 +46,7 @@ export function* allForms(codeSize, seed) {
     for (const modrm of [...fields.flat(), ...registerForms]) {
       for (const prefixes of PREFIXES.filter(() => turn++ % sampled(3) === 0)) {
         const rest = Array.from({ length: 10 }, () => [0, 0xff, random(256), random(256)][random(4)]);
-        const form = listed([...prefixes, ...opcode, modrm, ...rest], '386', codeSize);
+        const form = listed([...prefixes, ...opcode, modrm, ...rest], '486', codeSize);
         if (!isData(form) && form.instruction.opcode.operation !== 'service') yield form;
       }
     }

@@ -49,14 +49,22 @@ function isComparable({ instruction: { opcode, modrm, a, b } }) {
   const hasStrayBits = operation === 'setcc' ? modrm & 0x38 : operation.endsWith('System') && modrm < 0xc0;
   const isTestRegister = a.kind === Kind.Test || b.kind === Kind.Test;
   const extendsNothing = /^mov[sz]x$/.test(operation) && a.size === b.size;
-  return !(opcode.isAlias || /^(wait|setmo)$/.test(operation) || hasStrayBits || isTestRegister || extendsNothing);
+  const swapsWord = operation === 'bswap' && a.size === 2;
+  return !(
+    opcode.isAlias ||
+    swapsWord ||
+    /^(wait|setmo)$/.test(operation) ||
+    hasStrayBits ||
+    isTestRegister ||
+    extendsNothing
+  );
 }
 
 const isMissing = !isInstalled('ndisasm', '-v') && !process.env.DOSRUN_REQUIRE_SHARED;
 
 describeUnless(isMissing && 'ndisasm is not installed', 'lengths and mnemonics agree with ndisasm', () => {
   for (const codeSize of [2, 4]) {
-    it(`for the forms of the 386 and 387 in ${8 * codeSize}-bit code`, () => {
+    it(`for the forms of the 486 in ${8 * codeSize}-bit code`, () => {
       const { count, failures } = compare([...allForms(codeSize, fuzzing(1).seed)].filter(isComparable), codeSize);
       expect(failures).to.deep.equal([]);
       expect(count).to.be.above(5000);

@@ -50,7 +50,7 @@ describeWithVectors('the instructions of the hardware vectors', () => {
   }
 });
 
-describe('the forms of the 386 and 387', () => {
+describe('the forms of the 486', () => {
   for (const codeSize of [2, 4]) {
     it(`keep their text and meaning when disassembled and reassembled as ${8 * codeSize}-bit code`, () => {
       const { count, failures } = checkAll(allForms(codeSize, fuzzing(1).seed), roundTrip);

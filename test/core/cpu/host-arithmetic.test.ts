@@ -66,6 +66,17 @@ const GROUPS = {
     ...forms('bsf bsr', ['eax, ecx'], ZF, withBitSet),
     ...forms('bsf bsr', ['ax, bx | mov ax, 0', 'eax, [edi] | mov eax, 0'], ZF),
   ],
+  "the 486's additions": [
+    ...forms('xadd cmpxchg', ['ecx, ebx', 'eax, ebx', 'ebx, eax', 'ebx, ebx', 'cx, bx', 'bh, al', 'ah, cl'], ALL),
+    ...forms('xadd cmpxchg', ['[edi], ebx', '[edi], eax', '[edi], cx', '[edi], dh'], ALL),
+    ...forms('lock', ['xadd [edi], ebx', 'cmpxchg [edi], ebx'], ALL),
+    ...forms(
+      'mov',
+      ['eax, [edi] | cmpxchg [edi], ebx', 'ax, cx | cmpxchg cx, bx', 'al, [edi] | cmpxchg [edi], bh'],
+      ALL,
+    ),
+    ...forms('bswap', ['eax', 'ebx'], ALL),
+  ],
   'extensions and conditions': [
     ...forms('movzx movsx', ['eax, bl', 'eax, bh', 'eax, bx', 'ax, bl', 'eax, word ptr [edi]'], ALL),
     ...forms('cwde cdq', [''], ALL),
@@ -101,7 +112,7 @@ function recordCases() {
 
 /** Loads each form, and returns a function that lists how a case differs from the host. */
 function checker(engine, list) {
-  const machine = machineFor(engine, { extended: 0 });
+  const machine = machineFor(engine, { cpu: '486', extended: 0 });
   const { handler } = loadProtected(machine, `hlt | handler: ${STOP}`);
   poke(machine, IDT, gate(SELECTORS.CODE32, handler, 0x8e));
   runToHalt(machine);
@@ -123,7 +134,7 @@ function checker(engine, list) {
   };
 }
 
-describeWithRecorder("the 386's 32-bit instructions", () => {
+describeWithRecorder('the 32-bit instructions', () => {
   let cases = [];
   before(() => {
     cases = recordCases();
