@@ -17,7 +17,8 @@ import type { Ports } from './ports.js';
 import { MachineStop } from './stop.js';
 
 export interface PcOptions extends MachineOptions {
-  video: VideoKind;
+  /** If none is named, a CGA that gives way to a VGA when a program sets one of its modes. */
+  video?: VideoKind;
   time: TimeSource;
 }
 
@@ -74,7 +75,7 @@ export class Pc {
     };
     this.keyboard = new KeyboardController(this.clock, keyboardIrq, linesOf(cpu));
     this.cmos = new Cmos(this.clock, () => this.raiseIrq(Irq.RealTimeClock));
-    this.video = new VideoAdapter(options.video, this.memory, this.clock);
+    this.video = new VideoAdapter(options.video, cpu, this.clock);
     this.wakeUp = this.clock.alarm(() => this.wake());
     this.connect();
     cpu.mmu.setA20(false);
@@ -173,7 +174,6 @@ export class Pc {
     ports.attach(this.cmos, 0x70, 2);
     ports.attach(this.slavePic, 0xa0, 2);
     if (cpu.isAtLeast(Generation.I286)) ports.attach(system, 0x92);
-    this.video.attachTo(ports);
     ports.observers.push((direction, port) => {
       // The timer, the clock chip and the retrace bits change with no interrupt to wake a sleeper.
       if (direction === 'in' && port !== 0x60 && port !== 0x64 && port > 0x21) idle.noteWork();

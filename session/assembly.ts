@@ -31,7 +31,7 @@ function timeSource({ clock, speed, cpu = '386' }: Settings): TimeSource {
 
 /** Builds the layers, from the board up to a DOS that has no drives yet. */
 function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos {
-  const { cpu, fpu, extended, video = 'cga', memory, xms, ems, umb } = settings;
+  const { cpu, fpu, extended, video, memory, xms, ems, umb } = settings;
   const pc = new Pc({ cpu, fpu, extended, video, sharedMemory: true, time: timeSource(settings) });
   pc.idle.guesses = settings.idle === 'on';
   const bios = new Bios(pc, { memory });
@@ -88,7 +88,7 @@ export class Assembly {
   }
 
   get screen(): Screen {
-    return new Screen(this.dos.pc.video.frame(), this.dos.codepage);
+    return new Screen(this.dos.bios.display.frame(), this.dos.codepage);
   }
 
   /**

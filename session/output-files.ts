@@ -1,8 +1,7 @@
 /** The host files that a run writes beside its standard streams. Each is made at once, so a bad name is told early. */
 import type { Sink } from '../dos/console/output.js';
 import type { Dos } from '../dos/dos.js';
-import { toUtf8 } from '../dos/text.js';
-import { dumpScreen, type Screen } from './screen.js';
+import { type Screen, screenFile } from './screen.js';
 import { connectSink, fileSink } from './streams.js';
 
 export function openPrinter(dos: Dos, name: string, text: boolean): Sink {
@@ -15,7 +14,7 @@ export function openPrinter(dos: Dos, name: string, text: boolean): Sink {
 export function openScreenDump(name: string): (screen: Screen) => void {
   const sink = fileSink(name);
   return (screen) => {
-    sink.write(toUtf8(dumpScreen(screen, name)), 0);
+    sink.write(screenFile(screen, name), 0);
     sink.end?.();
   };
 }
