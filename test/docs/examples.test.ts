@@ -1,6 +1,7 @@
 /**
  * Runs the manual's examples, in a folder that has the sample programs. A block with `file=NAME` is saved there. In a
- * `console` block, each `$` line is run and has to print what follows it: stdout, then stderr.
+ * `console` block, each `$` line is run and has to print what follows it: stdout, then stderr. In an `sh` block,
+ * each line that runs a test framework has to pass its one test.
  */
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
@@ -49,9 +50,19 @@ for (const name of ['testing.md', 'library.md', 'debugger.md']) {
 
     it('has no example that is left unrun', () => {
       expect(blocks).not.to.have.length(0);
-      for (const [, language, file] of blocks.filter(([, language]) => language !== 'console'))
-        expect(page(name), `a ${language} block`).to.match(new RegExp(`^\\$ .* ${file}$`, 'm'));
+      const saved = blocks.filter(([, language, file]) => !/^(console|sh)$/.test(language) && !/^\.github/.test(file));
+      for (const [, language, file] of saved)
+        expect(page(name), `a ${language} block`).to.match(new RegExp(`^(\\$|npx|node) .* ${file}$`, 'm'));
     });
+
+    for (const [line, framework, file] of page(name).matchAll(/^(npx mocha|node --test) (\S+)$/gm)) {
+      it(`passes "${line}"`, () => {
+        const runner = framework === 'npx mocha' ? join(ROOT, 'node_modules/mocha/bin/mocha.js') : '--test';
+        const { status, stdout } = spawnSync(process.execPath, [runner, file], { cwd, encoding: 'utf8' });
+        expect(stdout).to.match(/\b1 passing|pass 1\b/);
+        expect(status).to.equal(0);
+      });
+    }
 
     const sessions = blocks.filter(([, language]) => language === 'console').map(([, , , text]) => text);
     for (const [, line, output] of sessions.join('').matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
