@@ -29,9 +29,10 @@ export function connectInput({ stdin, stdinSize }: Streams, text: boolean, codep
   if (stdin === undefined) return undefined;
   if (!text) return new InputPipe(stdin, stdinSize);
   const encode = dosTextEncoder(codepage);
-  if (stdin instanceof Uint8Array) return new InputPipe(encode(stdin));
+  if (stdin instanceof Uint8Array) return new InputPipe(encode(stdin, true));
   return new InputPipe(async function* () {
-    for await (const chunk of stdin()) yield encode(chunk);
+    for await (const chunk of stdin()) yield encode(chunk, false);
+    yield encode(new Uint8Array(0), true);
   });
 }
 

@@ -2,7 +2,11 @@
 import { NORMAL_ATTRIBUTE } from '../bios/video/display.js';
 import type { Codepage } from '../dos/codepage.js';
 import type { Sink } from '../dos/console/output.js';
-import { fromBytes, toBytes, toUtf8 } from '../dos/text.js';
+import { encodingOf } from '../dos/drives/text-conversion.js';
+import { fromBytes, joinBytes, toBytes, toUtf8 } from '../dos/text.js';
+
+/** UTF-16's marks are made of this byte and the next, which UTF-8 never uses. */
+const MARK_BYTES = 0xfe;
 
 /** Turns DOS text into UTF-8 with LF line ends, and drops Ctrl-Z. */
 export function asUnixText(sink: Sink, codepage: Codepage): Sink {
@@ -22,12 +26,23 @@ export function asUnixText(sink: Sink, codepage: Codepage): Sink {
   };
 }
 
-/** Turns UTF-8 with any line ends into DOS text. Call it with each chunk in turn. */
-export function dosTextEncoder(codepage: Codepage): (chunk: Uint8Array) => Uint8Array {
-  const decoder = new TextDecoder();
+/**
+ * Turns UTF-8, or UTF-16 with a byte-order mark, and any line ends into DOS text. Call it with each chunk in turn, and
+ * with `isLast` at the end.
+ */
+export function dosTextEncoder(codepage: Codepage): (chunk: Uint8Array, isLast: boolean) => Uint8Array {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let held: Uint8Array = new Uint8Array(0);
   let afterReturn = false;
-  return (chunk) => {
-    const text = decoder.decode(chunk, { stream: true });
+  return (chunk, isLast) => {
+    const bytes = decoder ? chunk : joinBytes([held, chunk]);
+    // Only the first half of a mark has to wait for more.
+    if (decoder === undefined && !isLast && bytes.length < 2 && !(bytes[0] < MARK_BYTES)) {
+      held = bytes;
+      return new Uint8Array(0);
+    }
+    decoder ??= new TextDecoder(encodingOf(bytes));
+    const text = decoder.decode(bytes, { stream: !isLast });
     const converted = text.replace(/\r?\n/g, (end, at) => (at === 0 && afterReturn && end === '\n' ? end : '\r\n'));
     if (text !== '') afterReturn = text.endsWith('\r');
     return toBytes(codepage.encode(converted));

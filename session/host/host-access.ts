@@ -20,25 +20,21 @@ export interface Step {
   isNew: boolean;
 }
 
-export interface HostAccessOptions {
-  /** Folders to hide, besides the usual cache and the claims. */
-  readonly hidden?: readonly string[];
-  readonly warn?: (message: string) => void;
-}
-
 /** What all the host drives of one machine have in common. */
 export class HostAccess {
   readonly hidden: HiddenFolders;
   readonly openFiles = new Set<HostFile>();
+  /** Hears the real path of each file that is opened or made. */
+  onOpen: ((real: string) => void) | undefined;
   private readonly board: ClaimBoard;
   /** By device, whether its inode numbers tell files apart. */
   private readonly numbersFiles = new Map<bigint, boolean>();
   private step: Step | undefined;
   private isExpiring = false;
 
-  constructor({ hidden = [], warn = () => {} }: HostAccessOptions = {}) {
+  constructor(warn: (message: string) => void = () => {}) {
     this.board = new ClaimBoard(claimsFolder(), warn);
-    this.hidden = new HiddenFolders([...hidden, this.board.folder, cacheFolder() ?? []].flat());
+    this.hidden = new HiddenFolders([this.board.folder, cacheFolder() ?? []].flat());
   }
 
   /**

@@ -25,6 +25,11 @@ export function inspectHostPath(hostPath: string): { real: string; isDirectory: 
   });
 }
 
+/** Empty for a folder that cannot be read. */
+export function listHostFolder(hostPath: string): string[] {
+  return tryHost(() => fs.readdirSync(hostPath)) ?? [];
+}
+
 /** Opens a file that the user has named for output, such as the printer's. */
 export function openHostOutput(hostPath: string): { write(data: Uint8Array | string): void; close(): void } {
   const guarded = <T>(action: () => T): T => {
@@ -188,7 +193,9 @@ export class HostDrive implements Drive {
 
   private openReal(real: string, flags: number): HostFile {
     this.access.forgetStep();
-    return new HostFile(fs.openSync(real, flags), real, this.access);
+    const file = new HostFile(fs.openSync(real, flags), real, this.access);
+    this.access.onOpen?.(real);
+    return file;
   }
 
   private resolve(file: string): string {
