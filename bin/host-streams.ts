@@ -3,12 +3,16 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Sink } from '../dos/console/output.js';
 import { DosrunError, describeHostError } from '../session/failures.js';
+import { codeOf, tryHost } from '../session/host/host-errors.js';
 import { Interruption } from './signals.js';
 
 export const STDIN = 0;
 export const STDOUT = 1;
 export const STDERR = 2;
-/** So much fits in any pipe's buffer, so writing it cannot block for long. */
+/** How long output that is still queued may take after a failure, in milliseconds. */
+export const LAST_OUTPUT_PATIENCE = 500;
+const MAX_TIMER = 2 ** 31;
+/** So much fits in any pipe's buffer, so writing it blocks only if others have filled that. */
 const SMALL_OUTPUT = 4096;
 
 function statOf(descriptor: number): fs.Stats | undefined {
@@ -33,7 +37,12 @@ export function isTerminal(descriptor: number): boolean {
 }
 
 export function stdinSource(): Uint8Array | (() => AsyncIterable<Uint8Array>) {
-  return isNullDevice(statOf(STDIN)) ? new Uint8Array(0) : () => process.stdin;
+  return isNullDevice(statOf(STDIN)) ? new Uint8Array(0) : openStdin;
+}
+
+function openStdin(): AsyncIterable<Uint8Array> {
+  blockAgainAtExit(process.stdin);
+  return process.stdin;
 }
 
 /** The size of standard input, if it is a file. */
@@ -42,14 +51,20 @@ export function stdinSize(): number | undefined {
   return stats?.isFile() ? stats.size : undefined;
 }
 
+function writeUnlessFull(descriptor: number, bytes: Uint8Array): number {
+  try {
+    return fs.writeSync(descriptor, bytes);
+  } catch (error) {
+    if (codeOf(error) !== 'EAGAIN') throw error;
+    return 0;
+  }
+}
+
 function writeFully(descriptor: number, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length; ) {
-    try {
-      at += fs.writeSync(descriptor, bytes, at);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
+    const count = writeUnlessFull(descriptor, bytes.subarray(at));
+    if (count === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    at += count;
   }
 }
 
@@ -72,6 +87,22 @@ function writeFailure(error: unknown): Error {
 }
 
 /**
+ * Linux can open a pipe a second time so that writes to it never block, which others who write to it do not notice.
+ */
+function reopenWithoutBlocking(descriptor: number): number | undefined {
+  const { O_WRONLY, O_NONBLOCK } = fs.constants;
+  return process.platform === 'linux'
+    ? tryHost(() => fs.openSync(`/proc/self/fd/${descriptor}`, O_WRONLY | O_NONBLOCK))
+    : undefined;
+}
+
+/** Node makes a pipe non-blocking for all who share it, and puts that right at exit, but not if it dies of a signal. */
+function blockAgainAtExit(stream: object): void {
+  const { _handle: handle } = stream as { _handle?: { setBlocking?(blocks: boolean): void } };
+  process.prependOnceListener('exit', () => handle?.setBlocking?.(true));
+}
+
+/**
  * Stdout and stderr when they are files or pipes. Once a pipe may be full, writes go through Node's streams, one
  * after another, so that a slow reader holds the guest but not the timeout or signals.
  */
@@ -81,26 +112,52 @@ export class PipeOutput {
   drained: Promise<void> | undefined;
   private written = 0;
 
+  /** With `neverBlocks`, not even a short write is risked on a pipe that others may have filled. */
+  constructor(private readonly neverBlocks = false) {}
+
   sink(descriptor: typeof STDOUT | typeof STDERR): Sink {
-    const isFile = statOf(descriptor)?.isFile();
+    let writeSome: ((bytes: Uint8Array) => number) | undefined;
     return {
       isTerminal: false,
       write: (bytes) => {
-        if (!isFile) this.written += bytes.length;
-        if (this.written > SMALL_OUTPUT)
-          return this.enqueue(descriptor === STDOUT ? process.stdout : process.stderr, bytes);
         try {
-          writeFully(descriptor, bytes);
+          writeSome ??= this.writerFor(descriptor);
+          const count = this.drained ? 0 : writeSome(bytes);
+          return count < bytes.length ? this.enqueue(descriptor, bytes.subarray(count)) : undefined;
         } catch (error) {
           throw writeFailure(error);
         }
-        return undefined;
       },
     };
   }
 
-  private enqueue(stream: NodeJS.WriteStream, bytes: Uint8Array): Promise<void> {
-    if (stream.listenerCount('error') === 0) stream.on('error', (error) => this.onFailure(writeFailure(error)));
+  /** Waits for the output to be taken, but no longer than so many milliseconds. Returns whether it was. */
+  async drainWithin(time: number): Promise<boolean> {
+    if (this.drained === undefined) return true;
+    const giveUp = new Promise<boolean>((resolve) => time < MAX_TIMER && setTimeout(resolve, time, false));
+    return Promise.race([this.drained.then(() => true), giveUp]);
+  }
+
+  /** The function writes as much as it can without a long wait, and returns how much that was. */
+  private writerFor(descriptor: number): (bytes: Uint8Array) => number {
+    const stats = statOf(descriptor);
+    const own = stats?.isFIFO() ? reopenWithoutBlocking(descriptor) : undefined;
+    const mayFill = stats?.isFIFO() || stats?.isSocket();
+    return (bytes) => {
+      if (own !== undefined) return writeUnlessFull(own, bytes);
+      if (mayFill) this.written += bytes.length;
+      if (mayFill && (this.neverBlocks || this.written > SMALL_OUTPUT)) return 0;
+      writeFully(descriptor, bytes);
+      return bytes.length;
+    };
+  }
+
+  private enqueue(descriptor: number, bytes: Uint8Array): Promise<void> {
+    const stream = descriptor === STDOUT ? process.stdout : process.stderr;
+    if (stream.listenerCount('error') === 0) {
+      stream.on('error', (error) => this.onFailure(writeFailure(error)));
+      blockAgainAtExit(stream);
+    }
     const write = (): Promise<void> =>
       new Promise((resolve) => {
         stream.write(bytes, (error) => resolve(error ? this.onFailure(writeFailure(error)) : undefined));
@@ -108,4 +165,13 @@ export class PipeOutput {
     this.drained = this.drained?.then(write) ?? write();
     return this.drained;
   }
+}
+
+/** For the last word of a run that has failed, which a full pipe must not keep from ending. */
+export async function writeLast(text: string): Promise<void> {
+  const output = new PipeOutput(true);
+  try {
+    output.sink(STDERR).write(Buffer.from(text), 0);
+  } catch {}
+  await output.drainWithin(LAST_OUTPUT_PATIENCE);
 }

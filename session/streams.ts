@@ -21,6 +21,8 @@ export interface Streams {
   readonly keyboardOpen: boolean;
 }
 
+export const NOWHERE: Sink = { isTerminal: false, write: () => undefined };
+
 export function connectSink(sink: Sink, text: boolean, codepage: Codepage): Sink {
   return text && !sink.isTerminal ? asUnixText(sink, codepage) : sink;
 }

@@ -1,19 +1,18 @@
-import fs from 'node:fs';
+import { processStat, StatField } from '../../session/host/processes.js';
 import { InputDecoder, type InputEvent } from './input-decoder.js';
 
 /** How long to wait for the rest of a sequence, in milliseconds: after a lone Esc, and after a clear beginning. */
 const ESCAPE_PATIENCE = 25;
 const SEQUENCE_PATIENCE = 500;
 
-/** A background job that touched the terminal would be stopped. Only Linux has a way to ask. */
-function isInForeground(): boolean {
-  try {
-    const [, , group, , , foreground] =
-      fs.readFileSync('/proc/self/stat', 'latin1').split(') ').at(-1)?.split(' ') ?? [];
-    return group === foreground || foreground === '-1';
-  } catch {
-    return true;
-  }
+/**
+ * A background job that touched the terminal would be stopped. Only Linux has a way to ask. `detached` is the answer for
+ * a process that no terminal controls.
+ */
+export function isInForeground(detached: boolean): boolean {
+  const stat = processStat('self');
+  const foreground = stat?.[StatField.ForegroundGroup];
+  return foreground === '-1' ? detached : foreground === stat?.[StatField.Group];
 }
 
 /** The keyboard and mouse of the terminal on stdin. Until it is opened, typing stays with the user's shell. */
@@ -32,7 +31,7 @@ export class TerminalInput {
 
   /** Unless the keys are `needed`, a job in the background leaves the terminal alone. */
   open(needed: boolean): void {
-    if (this.isOpen || !(needed || isInForeground())) return;
+    if (this.isOpen || !(needed || isInForeground(true))) return;
     this.isOpen = true;
     process.stdin
       .on('error', this.onHangUp)
