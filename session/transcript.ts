@@ -17,6 +17,7 @@ export class Transcript {
     const { cells, columns, rows } = display.frame();
     const whole = { top: 0, left: 0, bottom: rows - 1, right: columns - 1 };
     this.write(withoutEmptyEnd(this.rowsOf(whole, (row, column) => cells[row * columns + column])));
+    this.dos.output.flush();
   }
 
   /** Rows that scroll off are written even if empty, as they are lines of the output. Empty space that is cleared is not. */
