@@ -5,8 +5,12 @@ import { openCodepage } from './host/codepages.js';
 import { parseKeyScript } from './input/key-script.js';
 import { checkOptions, type MachineSettings, OptionError, type Settings } from './options.js';
 import type { Screen } from './screen.js';
+import { type Condition, showing } from './screen-history.js';
 import { Session } from './session.js';
 import type { Streams } from './streams.js';
+import { suggestion } from './suggest.js';
+import type { Task } from './task.js';
+import { flawInScreenTests, passing, SCREEN_TEST_NAMES, type ScreenTests } from './text-tests.js';
 
 export interface Options extends MachineSettings {
   /** They are joined by blanks to make the command tail. */
@@ -17,6 +21,12 @@ export interface Options extends MachineSettings {
   onStdout?: (bytes: Uint8Array) => unknown;
   onStderr?: (bytes: Uint8Array) => unknown;
   signal?: AbortSignal;
+}
+
+/** In place of a program and its options. */
+export interface CommandOptions extends Omit<Options, 'args'> {
+  /** Lines for the shell. The exit code is the last program's. */
+  command: string;
 }
 
 export interface Result {
@@ -33,14 +43,40 @@ export interface WaitOptions {
   timeout?: number;
 }
 
-const OWN_OPTIONS = ['args', 'stdin', 'onStdout', 'onStderr', 'signal'];
+const OWN_OPTIONS = ['args', 'command', 'stdin', 'onStdout', 'onStderr', 'signal'];
 
-function checkOwnArguments(program: string, options: Options): void {
-  if (typeof program !== 'string' || program === '') throw new UsageError('the program must be a file name');
-  if (typeof options !== 'object' || options === null || Array.isArray(options))
-    throw new UsageError("the options must be an object, such as { args: ['/?'] }");
-  const { args = [], signal } = options;
-  if (!Array.isArray(args)) throw new OptionError('args', 'must be a list');
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function taskOf(program: unknown, { args, command }: Options & Partial<CommandOptions>): Task {
+  if (command !== undefined) {
+    if (typeof command !== 'string' || command.trim() === '')
+      throw new OptionError('command', 'must be a line of text');
+    if (program) throw new OptionError('command', "takes the place of the program, as in run({ command: 'dir' })");
+    if (args !== undefined) throw new OptionError('args', 'of a command go in its line');
+    return { line: command };
+  }
+  if (typeof program !== 'string' || program === '')
+    throw new UsageError("the program must be a file name, or { command: 'LINE' }");
+  if (args !== undefined && !Array.isArray(args)) throw new OptionError('args', 'must be a list');
+  return { program, args };
+}
+
+function conditionOf(wanted: string | RegExp | ScreenTests): Condition {
+  if (typeof wanted === 'string' || wanted instanceof RegExp) return showing(wanted);
+  if (!isObject(wanted)) throw new UsageError("waitFor takes text or a RegExp, or tests such as { lacks: 'Busy' }");
+  const unknown = Object.keys(wanted).find((name) => !SCREEN_TEST_NAMES.includes(name));
+  if (unknown) throw new UsageError(`waitFor has no test '${unknown}'${suggestion(unknown, SCREEN_TEST_NAMES)}`);
+  const { equals = [], contains = [], lacks = [], matches = '' } = wanted;
+  const texts = [equals, contains, lacks, matches instanceof RegExp ? [] : matches].flat();
+  const flaw = texts.every((text) => typeof text === 'string') ? flawInScreenTests(wanted) : 'its tests take text';
+  if (flaw) throw new UsageError(`waitFor: ${flaw}`);
+  return passing(wanted);
+}
+
+function checkListeners(options: Options): void {
+  const { signal } = options;
   if (signal !== undefined && typeof signal?.addEventListener !== 'function')
     throw new OptionError('signal', 'must be an AbortSignal');
   for (const name of ['onStdout', 'onStderr'] as const) {
@@ -77,9 +113,12 @@ export class DosSession {
   private readonly result: Promise<Result>;
 
   /** @internal With `driven`, the caller may type at any time. */
-  constructor(program: string, options: Options, driven: boolean) {
-    checkOwnArguments(program, options);
-    const { args = [], signal } = options;
+  constructor(what: string | CommandOptions, given: Options, driven: boolean) {
+    if (!isObject(given)) throw new UsageError("the options must be an object, such as { args: ['/?'] }");
+    const options = isObject(what) ? { ...given, ...what } : given;
+    const task = taskOf(isObject(what) ? undefined : what, options);
+    checkListeners(options);
+    const { signal } = options;
     const settings = checkOptions(options, OWN_OPTIONS);
     const abort = (): void => this.session.stop(new AbortError('the run was aborted', { cause: signal?.reason }));
     if (signal?.aborted) throw new AbortError('the run was aborted', { cause: signal.reason });
@@ -88,7 +127,7 @@ export class DosSession {
     const stdin = inputOf(options.stdin ?? (driven || settings.keys ? undefined : ''), settings, fail);
     this.settings = settings;
     this.captures = [stdout, stderr];
-    this.session = new Session({ program, args }, settings, {
+    this.session = new Session(task, settings, {
       stdout,
       stderr,
       stdin,
@@ -97,6 +136,8 @@ export class DosSession {
       keyboardOpen: driven,
     });
     this.session.onDemand = driven && settings.clock !== undefined;
+    this.session.isDetached = driven;
+    this.session.history.isOn ||= driven;
     stdout.onFailure = stderr.onFailure = fail;
     signal?.addEventListener('abort', abort);
     this.result = this.session
@@ -129,7 +170,7 @@ export class DosSession {
 
   /** Settles when the program ends. Under `clock`, asking for it lets the program run on by itself. */
   get exited(): Promise<Result> {
-    this.session.onDemand = false;
+    this.session.onDemand = this.session.isDetached = false;
     this.session.nudge();
     return this.result;
   }
@@ -154,23 +195,27 @@ export class DosSession {
     });
   }
 
-  /** Resolves when the screen shows some text, or matches a RegExp. */
-  async waitFor(wanted: string | RegExp, options?: WaitOptions): Promise<void> {
-    if (typeof wanted !== 'string' && !(wanted instanceof RegExp))
-      throw new UsageError('waitFor takes text or a RegExp');
-    const what = typeof wanted === 'string' ? `"${wanted}"` : String(wanted);
-    const isShown = (): boolean => this.screen.shows(wanted);
-    if (await this.wait(isShown, () => what, options)) return;
+  /** Resolves when the screen shows some text, matches a RegExp or passes tests, or has done since the last key. */
+  async waitFor(wanted: string | RegExp | ScreenTests, options?: WaitOptions): Promise<void> {
+    const condition = conditionOf(wanted);
+    const isMet = (): boolean => this.session.history.meets(condition);
+    if (await this.wait(isMet, () => condition.name, options)) return;
     throw this.withScreen(
       MachineError,
-      `the program ended with code ${(await this.result).exitCode} before showing ${what}`,
+      `the program ended with code ${(await this.result).exitCode} before showing ${condition.name}`,
     );
   }
 
   /** Stops the machine, with its files written out. If the program was still running, `exited` rejects. */
   async close(): Promise<void> {
+    this.session.isDetached = false;
     this.session.stop(new AbortError('the session was closed'));
     await this.result.catch(() => {});
+  }
+
+  /** For `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   /** Returns false if the program exits first. */
@@ -195,12 +240,12 @@ export class DosSession {
   }
 }
 
-/** Runs a program to its end. Its exit code, whatever it is, is a result and not an error. */
-export async function run(program: string, options: Options = {}): Promise<Result> {
+/** Runs a program or a command to its end. Its exit code, whatever it is, is a result and not an error. */
+export async function run(program: string | CommandOptions, options: Options = {}): Promise<Result> {
   return new DosSession(program, options, false).exited;
 }
 
-/** Starts a program, to be driven through its keyboard and screen. */
-export async function launch(program: string, options: Options = {}): Promise<DosSession> {
+/** Starts a program or a command, to be driven through its keyboard and screen. */
+export async function launch(program: string | CommandOptions, options: Options = {}): Promise<DosSession> {
   return new DosSession(program, options, true);
 }

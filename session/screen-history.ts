@@ -1,11 +1,14 @@
 /** What the screen has shown since the last key, so that a wait cannot miss text that came and went. */
-import type { Frame } from '../core/devices/video-adapter.js';
-import type { Screen } from './screen.js';
+import type { Frame } from '../core/devices/video/frame.js';
+import type { Dos } from '../dos/dos.js';
+import { Screen } from './screen.js';
 
 /** Of 4 KB each, as a rule. Beyond this many, the oldest are forgotten. */
 const MAX_KEPT = 4096;
-/** Scrolling is looked at each time that this share of its window has gone, so every line is seen with its neighbours. */
+/** Scrolling is looked at as it begins, and after each such share of its window, so no line goes unseen. */
 const WORTH_A_LOOK = 0.5;
+/** Text takes milliseconds to read from a picture, so that is done once in this many guest microseconds. */
+const PICTURE_INTERVAL = 50_000;
 
 /** Something to wait for. */
 export interface Condition {
@@ -39,6 +42,11 @@ function hasSameText({ cells, columns }: Frame, other: Frame): boolean {
   return true;
 }
 
+/** A picture would take a hundred times the room, and is not needed. */
+function noPicture(): never {
+  throw new Error('the history keeps only the text of a picture');
+}
+
 export class ScreenHistory {
   /** Whether it is kept. If not, a wait sees only the present. */
   isOn = false;
@@ -49,26 +57,33 @@ export class ScreenHistory {
   private erased = 0;
   private readonly searches = new Map<string, Search>();
   private lastMet: Search | undefined;
+  private dos: Pick<Dos, 'bios' | 'codepage'> | undefined;
+  private nextPictureAt = 0;
 
   constructor(private readonly present: () => Screen) {}
+
+  /** Lets it hear of what the BIOS is about to erase. */
+  attach(dos: Pick<Dos, 'bios' | 'codepage'>): void {
+    const { display } = dos.bios;
+    this.dos = dos;
+    display.eraseListeners.push(({ top, bottom }, lines) =>
+      this.beforeErasing(Math.abs(lines) / (bottom - top + 1) || 1),
+    );
+    display.onOverwrite = () => this.beforeErasing(1);
+  }
 
   /** Call when a key or a mouse button goes to the program. */
   restart(): void {
     this.sights = [];
     this.searches.clear();
     this.lastMet = undefined;
+    this.nextPictureAt = 0;
     this.look();
   }
 
   /** Call between slices. */
   look(): void {
     if (this.isOn) this.keep(false);
-  }
-
-  /** Call before the BIOS scrolls, clears or overwrites that share of a window. */
-  beforeErasing(share: number): void {
-    this.erased += share;
-    if (this.isOn && this.erased >= WORTH_A_LOOK) this.keep(true);
   }
 
   /**
@@ -91,10 +106,26 @@ export class ScreenHistory {
     return true;
   }
 
-  private keep(isFleeting: boolean): void {
+  private beforeErasing(share: number): void {
+    if (this.isOn && this.erased + share > WORTH_A_LOOK) this.keep(true);
+    this.erased += share;
+  }
+
+  /** Undefined if it is too soon to read another picture. */
+  private presentText(): Screen | undefined {
+    const now = this.dos?.bios.pc.clock.now() ?? 0;
+    if (now < this.nextPictureAt) return undefined;
     const screen = this.present();
+    if (!screen.graphics || !this.dos) return screen;
+    this.nextPictureAt = now + PICTURE_INTERVAL;
+    return new Screen({ ...screen.frame, cells: screen.frame.cells, picture: noPicture }, this.dos.codepage);
+  }
+
+  private keep(isFleeting: boolean): void {
+    const screen = this.presentText();
+    if (screen === undefined) return;
     const last = this.sights.at(-1);
-    this.erased = 0;
+    this.erased = isFleeting ? 0 : WORTH_A_LOOK;
     if (last && (isFleeting || !last.isFleeting) && hasSameText(screen.frame, last.screen.frame)) return;
     this.count++;
     if (this.sights.push({ screen, isFleeting }) > MAX_KEPT) this.sights.shift();

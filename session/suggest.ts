@@ -19,16 +19,13 @@ function score(mistake: string, name: string): number {
   return wanted !== candidate && (isCutShort || runsOn) ? 0.5 : distance(wanted, candidate);
 }
 
-export function nearest(mistake: string, names: readonly string[]): string {
-  const scores = names.map((name) => score(mistake, name));
-  return names[scores.indexOf(Math.min(...scores))];
-}
-
 /** The valid name that a mistaken one was probably meant to be, if any is close. */
 export function closest(mistake: string, names: readonly string[]): string | undefined {
-  const name = nearest(mistake, names);
+  const scores = names.map((name) => score(mistake, name));
+  const best = Math.min(...scores);
+  const name = names[scores.indexOf(best)];
   const allowed = Math.max(1, Math.floor(Math.min(mistake.length, name?.length ?? 0) / 3));
-  return name !== undefined && score(mistake, name) <= allowed && mistake.length > 1 ? name : undefined;
+  return best <= allowed && mistake.length > 1 ? name : undefined;
 }
 
 /** The end of a message about a mistaken name: "; did you mean X?", or nothing. `spell` gives X. */

@@ -1,11 +1,17 @@
-import { createRequire } from 'node:module';
+/// <reference path="./iconv-tables.d.ts" />
+/**
+ * The tables are iconv-lite's. Its codecs are left out: they take milliseconds to load, and need a `require` that a
+ * bundle of the library may not have.
+ */
+import handWritten from 'iconv-lite/encodings/sbcs-data.js';
+import generated from 'iconv-lite/encodings/sbcs-data-generated.js';
 import { Codepage } from '../../dos/codepage.js';
 
-function upperHalfOf(codepage: number): string {
-  const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
-  return iconv.decode(Buffer.from(Array.from({ length: 0x80 }, (_, i) => 0x80 + i)), `cp${codepage}`);
+function charactersOf(name: string): string {
+  const entry = handWritten[name] ?? generated[name];
+  return typeof entry === 'string' ? charactersOf(entry) : entry.chars;
 }
 
 export function openCodepage(number: number): Codepage {
-  return new Codepage(number, upperHalfOf);
+  return new Codepage(number, (codepage) => charactersOf(`cp${codepage}`).slice(-0x80));
 }

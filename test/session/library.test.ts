@@ -132,7 +132,7 @@ describe('run', () => {
 
   for (const [options, message] of [
     [{ mount: {} }, 'did you mean mounts?'],
-    [{ cpu: 486 }, "cpu must be one of 8088, 8086, 186, 286, 386, not '486'"],
+    [{ cpu: 586 }, "cpu must be one of 8088, 8086, 186, 286, 386, 486, not '586'"],
     [{ cpu: 8086, xms: 64 }, 'needs a 286 or 386'],
     [{ memory: 641 }, 'from 32 to 640'],
     [{ clock: '1991-02-30' }, 'clock must be a time'],
