@@ -1,87 +1,75 @@
 import type { Codepage } from '../../dos/codepage.js';
-import { fromBytes } from '../../dos/text.js';
 import { COLOUR_NAMES, type Screen } from '../../session/screen.js';
+import {
+  chomp,
+  describeArea,
+  linesIn,
+  type ScreenTests,
+  type Shortfall,
+  screenShortfalls,
+  shortfalls,
+  textOf,
+} from '../../session/text-tests.js';
 import { diff } from './diff.js';
-import type { ColourTest, Expectations, Tests } from './scenario.js';
+import {
+  type ColourTest,
+  companionOf,
+  type Expectations,
+  fromHex,
+  hostPathOf,
+  outputTestsOf,
+  screenTestsOf,
+  snapshotTestOf,
+  type Tests,
+} from './format.js';
+import { compareOutput, decodeText, hexLines } from './outputs.js';
+import { comparePicture } from './pictures.js';
+import type { Scenario } from './scenario.js';
+import { compareSnapshot } from './snapshots.js';
+import type { Store } from './store.js';
 
 /** What a scenario can look at. */
 export interface Observation {
   readonly exitCode: number | undefined;
   readonly screen: Screen;
   readonly codepage: Codepage;
-  readonly streams: Readonly<Record<'stdout' | 'stderr' | 'printer', Uint8Array>>;
+  readonly streams: Readonly<Record<string, Uint8Array>>;
   readFile(path: string): Uint8Array | undefined;
-  checkSnapshot(name: string): string | undefined;
 }
 
 const MAX_SHOWN = 2000;
 
-export function fromHex(text: string): Buffer {
-  return Buffer.from(text.replace(/\s/g, ''), 'hex');
+function describeShortfall(what: string, text: string, { test, wanted }: Shortfall, quotesText: boolean): string {
+  if (test === 'area') return `the screen has no ${wanted}`;
+  if (test === 'equals') return `${what} differs\n${diff(wanted, chomp(text))}`;
+  const complaint = {
+    contains: `lacks "${wanted}"`,
+    lacks: `should not contain "${wanted}"`,
+    matches: `does not match ${wanted}`,
+  }[test];
+  return `${what} ${complaint}${quotesText ? `; it is:\n${chomp(text).slice(-MAX_SHOWN)}` : ''}`;
 }
 
-function hexLines(bytes: Uint8Array): string {
-  return Buffer.from(bytes)
-    .toString('hex')
-    .replace(/../g, '$& ')
-    .replace(/(.{47}) /g, '$1\n')
-    .trimEnd();
-}
-
-/** Whether the last line has its line end makes no difference, since YAML has too many ways to say. */
-function chomp(text: string): string {
-  return text.replace(/\n$/, '');
-}
-
-function testText(
-  what: string,
-  text: string,
-  { equals, contains = [], lacks = [], matches }: Tests,
-  shows = true,
-): string[] {
-  const seen = shows ? `; it is:\n${chomp(text).slice(-MAX_SHOWN)}` : '';
-  return [
-    ...(equals === undefined || chomp(equals) === chomp(text)
-      ? []
-      : [`${what} differs\n${diff(chomp(equals), chomp(text))}`]),
-    ...[contains]
-      .flat()
-      .filter((part) => !text.includes(chomp(part)))
-      .map((part) => `${what} lacks "${chomp(part)}"${seen}`),
-    ...[lacks]
-      .flat()
-      .filter((part) => text.includes(chomp(part)))
-      .map((part) => `${what} should not contain "${chomp(part)}"${seen}`),
-    ...(matches === undefined || new RegExp(matches, 'm').test(text)
-      ? []
-      : [`${what} does not match /${matches}/${seen}`]),
-  ];
-}
-
-function testBytes(what: string, bytes: Uint8Array | undefined, wanted: string | Tests, codepage: Codepage): string[] {
-  const tests = typeof wanted === 'string' ? { equals: wanted } : wanted;
+function testOutput(subject: string, tests: Tests, seen: Observation, scenario: Scenario, store: Store): string[] {
+  const what = subject.replace(/^files\./, '');
+  const bytes = what === subject ? seen.streams[subject] : seen.readFile(what);
   if ((bytes !== undefined) !== (tests.exists ?? true))
     return [`${what} ${bytes ? 'exists, and should not' : 'does not exist'}`];
   if (bytes === undefined) return [];
   const exact = tests.hex === undefined ? bytes : fromHex(tests.hex);
-  const text = codepage.decode(fromBytes(bytes)).replaceAll('\r\n', '\n').replace(/\cZ+$/, '');
+  const text = decodeText(bytes, seen.codepage);
+  const stored = tests.stored && hostPathOf(scenario.file, tests.stored);
   return [
-    ...testText(what, text, tests),
+    ...shortfalls(text, tests).map((shortfall) => describeShortfall(what, text, shortfall, true)),
     ...(Buffer.compare(exact, bytes) === 0 ? [] : [`${what} differs\n${diff(hexLines(exact), hexLines(bytes))}`]),
+    ...(stored ? store.check(compareOutput(what, stored, bytes, seen.codepage)) : []),
   ];
 }
 
-function testScreen(screen: Screen, wanted: NonNullable<Expectations['screen']>): string[] {
-  const { contains = [], ...others }: Tests =
-    typeof wanted === 'string' || Array.isArray(wanted) ? { contains: wanted } : wanted;
-  const missing = [contains]
-    .flat()
-    .map(chomp)
-    .filter((part) => !screen.shows(part));
-  return [
-    ...missing.map((part) => `the screen lacks "${part}"`),
-    ...testText('the screen', screen.text(), others, false),
-  ];
+export function testScreen(screen: Screen, tests: ScreenTests): string[] {
+  const area = describeArea(tests);
+  const [what, text] = [area ? `the screen, in ${area},` : 'the screen', textOf(linesIn(screen, tests))];
+  return screenShortfalls(screen, tests).map((shortfall) => describeShortfall(what, text, shortfall, area !== ''));
 }
 
 function testColour(screen: Screen, { text, row = 0, column = 0, ...wanted }: ColourTest): string[] {
@@ -108,26 +96,38 @@ function testFields(what: string, actual: Record<string, unknown>, wanted: objec
   );
 }
 
-export function looksAtScreen({ screen, cursor, colours, snapshot }: Expectations): boolean {
-  return [screen, cursor, colours, snapshot].some((expectation) => expectation !== undefined);
+function testStoredScreens(
+  { snapshot, picture }: Expectations,
+  screen: Screen,
+  { file, fields }: Scenario,
+  store: Store,
+): string[] {
+  const problems =
+    picture === undefined ? [] : store.check(comparePicture(companionOf(file, `${picture}.png`), screen));
+  if (snapshot === undefined) return problems;
+  const test = snapshotTestOf(snapshot);
+  const mask = [...(fields.mask ?? []), ...(test.mask ?? [])];
+  return [
+    ...store.check(compareSnapshot(companionOf(file, `${test.name}.snap`), screen, { ...test, mask })),
+    ...problems,
+  ];
+}
+
+export function looksAtScreen({ screen, cursor, colours, snapshot, picture }: Expectations): boolean {
+  return [screen, cursor, colours, snapshot, picture].some((expectation) => expectation !== undefined);
 }
 
 /** Lists all that is not as expected. A program that has exited is expected to have done so with 0. */
-export function unmet(expected: Expectations, seen: Observation): string[] {
-  const { screen, codepage, exitCode } = seen;
+export function unmet(expected: Expectations, seen: Observation, scenario: Scenario, store: Store): string[] {
+  const { screen, exitCode } = seen;
   const wantedCode = expected.exitCode ?? (exitCode === undefined ? undefined : 0);
   const ending = exitCode === undefined ? 'the program has not exited' : `the exit code is ${exitCode}`;
   return [
     ...(exitCode === wantedCode ? [] : [`${ending}, and ${wantedCode} was expected`]),
-    ...(['stdout', 'stderr', 'printer'] as const).flatMap((name) =>
-      expected[name] === undefined ? [] : testBytes(name, seen.streams[name], expected[name], codepage),
-    ),
-    ...Object.entries(expected.files ?? {}).flatMap(([path, wanted]) =>
-      testBytes(path, seen.readFile(path), wanted, codepage),
-    ),
-    ...(expected.screen === undefined ? [] : testScreen(screen, expected.screen)),
+    ...outputTestsOf(expected).flatMap(([subject, tests]) => testOutput(subject, tests, seen, scenario, store)),
+    ...(expected.screen === undefined ? [] : testScreen(screen, screenTestsOf(expected.screen))),
     ...testFields('the cursor', screen.cursor, expected.cursor ?? {}),
     ...(expected.colours ?? []).flatMap((test) => testColour(screen, test)),
-    ...[(expected.snapshot && seen.checkSnapshot(expected.snapshot)) || []].flat(),
+    ...testStoredScreens(expected, screen, scenario, store),
   ];
 }

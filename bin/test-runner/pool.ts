@@ -1,17 +1,18 @@
 import { createRequire } from 'node:module';
 import { parentPort, Worker } from 'node:worker_threads';
-import { type Job, runScenario, type Verdict } from './play.js';
+import type { Verdict } from './reporters.js';
+import { type Job, runJob } from './trial.js';
 
 /** The worker thread's side. */
 export function serve(): void {
-  parentPort?.on('message', async (job: Job) => parentPort?.postMessage(await runScenario(job)));
+  parentPort?.on('message', async (job: Job) => parentPort?.postMessage(await runJob(job)));
 }
 
-function runIn(worker: Worker, job: Job): Promise<Verdict> {
+function runIn(worker: Worker, job: Job): Promise<Verdict[]> {
   return new Promise((resolve, reject) => {
-    worker.once('error', reject).once('message', (verdict) => {
+    worker.once('error', reject).once('message', (verdicts) => {
       worker.off('error', reject);
-      resolve(verdict);
+      resolve(verdicts);
     });
     worker.postMessage(job);
   });
@@ -19,14 +20,14 @@ function runIn(worker: Worker, job: Job): Promise<Verdict> {
 
 /** Runs jobs on this thread and `threads - 1` others, and reports the verdicts in the order of the jobs. */
 export async function runAll(jobs: readonly Job[], threads: number, report: (verdict: Verdict) => void): Promise<void> {
-  const verdicts: Verdict[] = [];
+  const verdicts: Verdict[][] = [];
   let taken = 0;
   let reported = 0;
-  async function work(run: (job: Job) => Promise<Verdict>): Promise<void> {
+  async function work(run: (job: Job) => Promise<Verdict[]>): Promise<void> {
     while (taken < jobs.length) {
       const index = taken++;
       verdicts[index] = await run(jobs[index]);
-      while (verdicts[reported]) report(verdicts[reported++]);
+      while (verdicts[reported]) for (const verdict of verdicts[reported++]) report(verdict);
     }
   }
   const workers = Array.from(
@@ -34,7 +35,7 @@ export async function runAll(jobs: readonly Job[], threads: number, report: (ver
     () => new Worker(createRequire(import.meta.url).resolve('./worker.cjs')),
   );
   try {
-    await Promise.all([work(runScenario), ...workers.map((worker) => work((job) => runIn(worker, job)))]);
+    await Promise.all([work(runJob), ...workers.map((worker) => work((job) => runIn(worker, job)))]);
   } finally {
     await Promise.all(workers.map((worker) => worker.terminate()));
   }

@@ -1,4 +1,19 @@
-import type { Verdict } from './play.js';
+export interface Verdict {
+  readonly file: string;
+  readonly name: string;
+  readonly status: 'passed' | 'failed' | 'skipped';
+  /** Why it was skipped. */
+  readonly reason?: string;
+  readonly seconds: number;
+  /** For a failure: the file, the line and the step; what was wrong; and the screen, if the program ran. */
+  readonly place?: string;
+  readonly problems: readonly string[];
+  readonly screen?: string;
+  /** A failure's part of the HTML report. */
+  readonly evidence?: string;
+  /** The files that --update wrote. */
+  readonly written: readonly string[];
+}
 
 /** Each method returns the text to print. */
 export interface Reporter {
@@ -7,7 +22,7 @@ export interface Reporter {
 }
 
 /** Program output is quoted in reports, and may hold anything. */
-function harmless(text: string): string {
+export function harmless(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
@@ -21,12 +36,17 @@ function explanation({ place, problems, screen }: Verdict): string {
   return harmless([...(place ? [place] : []), ...problems, ...picture].join('\n'));
 }
 
-function countFailed(verdicts: readonly Verdict[]): number {
-  return verdicts.filter(({ status }) => status === 'failed').length;
+function count(verdicts: readonly Verdict[], wanted: Verdict['status']): number {
+  return verdicts.filter(({ status }) => status === wanted).length;
 }
 
-function title({ name }: Verdict): string {
-  return harmless(name).replaceAll('\n', ' ');
+export function tally(verdicts: readonly Verdict[]): string {
+  const skipped = count(verdicts, 'skipped');
+  return `${count(verdicts, 'passed')} passed, ${count(verdicts, 'failed')} failed${skipped ? `, ${skipped} skipped` : ''}`;
+}
+
+function oneLine(text = ''): string {
+  return harmless(text).replaceAll('\n', ' ');
 }
 
 function pretty(usesColour: boolean): Reporter {
@@ -34,19 +54,22 @@ function pretty(usesColour: boolean): Reporter {
   return {
     result(verdict): string {
       const written = verdict.written.map((file) => `     wrote ${harmless(file)}\n`).join('');
-      if (verdict.status === 'passed') return `${paint(32, 'ok  ')} ${title(verdict)}\n${written}`;
-      return `${paint(31, 'FAIL')} ${title(verdict)}\n${written}${indent(explanation(verdict), '     ')}\n`;
+      if (verdict.status === 'skipped')
+        return `${paint(33, 'skip')} ${oneLine(verdict.name)}${verdict.reason && ` (${oneLine(verdict.reason)})`}\n`;
+      if (verdict.status === 'passed') return `${paint(32, 'ok  ')} ${oneLine(verdict.name)}\n${written}`;
+      return `${paint(31, 'FAIL')} ${oneLine(verdict.name)}\n${written}${indent(explanation(verdict), '     ')}\n`;
     },
-    summary: (verdicts) => `\n${verdicts.length - countFailed(verdicts)} passed, ${countFailed(verdicts)} failed\n`,
+    summary: (verdicts) => `\n${tally(verdicts)}\n`,
   };
 }
 
 const tap: Reporter = {
   result(verdict, number): string {
-    const line = `${number === 1 ? 'TAP version 13\n' : ''}${verdict.status === 'passed' ? 'ok' : 'not ok'} ${number} - ${title(verdict).replace(/[\\#]/g, '\\$&')}\n`;
+    const line = `${number === 1 ? 'TAP version 13\n' : ''}${verdict.status === 'failed' ? 'not ok' : 'ok'} ${number} - ${oneLine(verdict.name).replace(/[\\#]/g, '\\$&')}`;
+    if (verdict.status === 'skipped') return `${`${line} # SKIP ${oneLine(verdict.reason)}`.trimEnd()}\n`;
     return verdict.status === 'passed'
-      ? line
-      : `${line}  ---\n  message: |2\n${indent(explanation(verdict), '    ')}\n  ...\n`;
+      ? `${line}\n`
+      : `${line}\n  ---\n  message: |2\n${indent(explanation(verdict), '    ')}\n  ...\n`;
   },
   summary: (verdicts) => `1..${verdicts.length}\n`,
 };
@@ -58,10 +81,13 @@ function xml(text: string): string {
 const junit: Reporter = {
   result: () => '',
   summary(verdicts, seconds): string {
-    const counts = `tests="${verdicts.length}" failures="${countFailed(verdicts)}" time="${seconds}"`;
+    const skipped = count(verdicts, 'skipped');
+    const counts = `tests="${verdicts.length}" failures="${count(verdicts, 'failed')}"${skipped ? ` skipped="${skipped}"` : ''} time="${seconds}"`;
     const cases = verdicts.map((verdict) => {
-      const head = `    <testcase name="${xml(title(verdict))}" classname="${xml(harmless(verdict.file))}" time="${verdict.seconds}"`;
+      const head = `    <testcase name="${xml(oneLine(verdict.name))}" classname="${xml(harmless(verdict.file))}" time="${verdict.seconds}"`;
       if (verdict.status === 'passed') return `${head}/>\n`;
+      if (verdict.status === 'skipped')
+        return `${head}>\n      <skipped message="${xml(oneLine(verdict.reason))}"/>\n    </testcase>\n`;
       const message = xml(harmless(verdict.problems[0].split('\n')[0]));
       return `${head}>\n      <failure message="${message}">${xml(explanation(verdict))}</failure>\n    </testcase>\n`;
     });

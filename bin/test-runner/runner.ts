@@ -2,13 +2,15 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { describeHostError, UsageError } from '../../session/failures.js';
+import { checkOptions } from '../../session/options.js';
 import type { TestRequest } from '../arguments.js';
 import { isTerminal, STDERR, STDOUT, writeNow } from '../host-streams.js';
-import type { Verdict } from './play.js';
 import { runAll } from './pool.js';
-import { reporterFor } from './reporters.js';
+import { harmless, reporterFor, type Verdict } from './reporters.js';
+import { SCENARIO_NAME } from './scenario.js';
+import { readScenarios, type Source } from './scenario-file.js';
+import type { Job, Terms } from './trial.js';
 
-const SCENARIO_NAME = /\.dos\.ya?ml$/i;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** Links to folders, hidden folders and node_modules are passed over. */
@@ -29,31 +31,57 @@ function findScenarios(start: string): string[] {
   }
 }
 
-/** Returns 0 if every scenario passes, and 1 if not. */
-export async function runTests({ paths, update, filter, jobs, reporter: style }: TestRequest): Promise<number> {
-  const started = Date.now();
+/** Why a scenario is not to run, which may be empty, or undefined if it is. A mistake is always reported. */
+function reasonToSkip({ fields: { skip = 'false', only }, mistake }: Source, hasOnly: boolean): string | undefined {
+  if (mistake) return undefined;
+  if (!/^(false|no|)$/i.test(skip)) return /^(true|yes)$/i.test(skip) ? '' : skip;
+  return hasOnly && !only ? "another has 'only'" : undefined;
+}
+
+function select({ paths, filter = '' }: TestRequest): Source[][] {
   const places = paths.length > 0 ? paths : ['.'];
   const files = [...new Set(places.flatMap(findScenarios))];
-  const reporter = reporterFor(style, isTerminal(STDOUT) && !process.env.NO_COLOR);
-  const showsProgress = isTerminal(STDERR);
+  if (files.length === 0) throw new UsageError(`no *.dos.yaml file was found in ${places.join(', ')}`);
+  const isWanted = ({ file, name, mistake }: Source): boolean =>
+    mistake !== undefined || [file, name].some((text) => text.toLowerCase().includes(filter.toLowerCase()));
+  const byFile = files.map((file) => readScenarios(file).filter(isWanted));
+  if (byFile.flat().length === 0) throw new UsageError(`no scenario matches '${filter}'`);
+  return byFile;
+}
+
+/** The scenarios of one file may share a snapshot, so an update takes them in turn. */
+function jobsOf(byFile: readonly Source[][], terms: Terms): Job[] {
+  const hasOnly = byFile.flat().some(({ fields }) => fields.only);
+  const groups = terms.update ? byFile : byFile.flat().map((source) => [source]);
+  return groups.map((sources) => ({
+    ...terms,
+    entries: sources.map((source) => ({ source, skip: reasonToSkip(source, hasOnly) })),
+  }));
+}
+
+/** Returns 1 if any scenario fails, and otherwise 0. */
+export async function runTests(request: TestRequest): Promise<number> {
+  const started = Date.now();
+  const { update, artifacts, options } = request;
+  const { trace } = checkOptions(options);
+  const byFile = select(request);
+  const jobs = jobsOf(byFile, { update, artifacts, trace, overrides: { ...options, trace: undefined } });
+  const report = artifacts === undefined ? undefined : new (await import('./report.js')).Report(artifacts);
+  const reporter = reporterFor(request.reporter, isTerminal(STDOUT) && !process.env.NO_COLOR);
+  const showsProgress = isTerminal(STDERR) && !trace;
   const progress = (text: string): void => (showsProgress ? writeNow(STDERR, CLEAR_LINE + text) : undefined);
+  const total = byFile.flat().length;
   const verdicts: Verdict[] = [];
-  let done = 0;
-  progress(`0 of ${files.length}`);
-  await runAll(
-    files.map((file) => ({ file, update, filter })),
-    jobs ?? os.availableParallelism(),
-    (verdict) => {
-      progress('');
-      if (verdict.status !== 'filtered') writeNow(STDOUT, reporter.result(verdict, verdicts.push(verdict)));
-      progress(`${++done} of ${files.length}`);
-    },
-  );
+  progress(`0 of ${total}`);
+  // Traces from several threads would be mixed up.
+  await runAll(jobs, trace ? 1 : (request.jobs ?? os.availableParallelism()), (verdict) => {
+    progress('');
+    writeNow(STDOUT, reporter.result(verdict, verdicts.push(verdict)));
+    progress(`${verdicts.length} of ${total}`);
+  });
   progress('');
-  if (verdicts.length === 0)
-    throw new UsageError(
-      files.length === 0 ? `no *.dos.yaml file was found in ${places.join(', ')}` : `no scenario matches '${filter}'`,
-    );
   writeNow(STDOUT, reporter.summary(verdicts, (Date.now() - started) / 1000));
-  return verdicts.every(({ status }) => status === 'passed') ? 0 : 1;
+  report?.write(verdicts);
+  if (report && request.reporter === 'pretty') writeNow(STDOUT, `The report is in ${harmless(report.file)}\n`);
+  return verdicts.some(({ status }) => status === 'failed') ? 1 : 0;
 }

@@ -1,7 +1,7 @@
 /** Reads YAML against the scenario's JSON Schema, so that editors and the runner hold files to the same rules. */
 import { type Document, isAlias, isMap, isScalar, isSeq, type Node, type YAMLMap } from 'yaml';
 import root from '../../schema/scenario.json' with { type: 'json' };
-import { nearest } from '../../session/suggest.js';
+import { suggestion } from '../../session/suggest.js';
 
 /** The part of JSON Schema that ours uses. */
 interface Schema {
@@ -45,6 +45,14 @@ function shapeOf({ type }: Schema): string {
   return type === 'object' ? 'a mapping' : type === 'array' ? 'a list' : 'a single value';
 }
 
+function guess(mistake: string, names: readonly string[]): string {
+  return suggestion(mistake, names, (name) => `'${name}'`);
+}
+
+function choicesOf(names: readonly string[]): string {
+  return `; the choices are ${names.join(', ')}`;
+}
+
 export class Validator {
   /** Where each value begins, by its path with dots. */
   readonly offsets = new Map<string, number>();
@@ -55,7 +63,6 @@ export class Validator {
 
   read(): unknown {
     const { contents } = this.document;
-    if (contents === null) throw new Mistake("the file is empty; a scenario begins with 'version: 1'", 0);
     // A later format may have names that are unknown here, so its version is the only useful thing to report.
     const version = isMap(contents) ? contents.get('version', true) : undefined;
     if (Number(version?.value) > 1)
@@ -76,8 +83,8 @@ export class Validator {
       const hint = isMap(node) && node.flow ? '; put quotes round text that begins with {' : '';
       throw new Mistake(`${name} must be ${choices.map(shapeOf).join(' or ')}${hint}`, offset);
     }
-    if (isMap(node)) return this.mapping(node, chosen, path, name, offset);
-    if (isSeq(node) && node.items.length < (chosen.minItems ?? 0)) throw new Mistake(`${name} is empty`, offset);
+    if (isMap(node)) return this.mapping(node, chosen, path, name, offset, choices.length > 1);
+    if (isSeq(node) && node.items.length === 0 && chosen.minItems) throw new Mistake(`${name} is empty`, offset);
     if (isSeq(node))
       return node.items.map((item, i) => this.value(item, chosen.items ?? {}, [...path, String(i)], offset));
     return scalar(isScalar(node) ? String(node.value ?? '') : '', chosen, name, offset);
@@ -92,7 +99,14 @@ export class Validator {
     throw new Mistake(`there is no anchor for *${source.source}; put quotes round text that begins with *`, offset);
   }
 
-  private mapping(node: YAMLMap, schema: Schema, path: readonly string[], name: string, offset: number): object {
+  private mapping(
+    node: YAMLMap,
+    schema: Schema,
+    path: readonly string[],
+    name: string,
+    offset: number,
+    mayBeText: boolean,
+  ): object {
     const { properties = {}, additionalProperties, required = [], minProperties = 0, maxProperties } = schema;
     const names = Object.keys(properties);
     const seen = new Set<string>();
@@ -102,12 +116,14 @@ export class Validator {
       if (seen.has(text)) throw new Mistake(`'${text}' is given twice`, at);
       seen.add(text);
       const inner = names.includes(text) ? properties[text] : additionalProperties;
-      if (typeof inner !== 'object')
-        throw new Mistake(`unknown name '${text}'; did you mean '${nearest(text, names)}'?`, at);
+      if (typeof inner !== 'object') {
+        const quoting = mayBeText ? `; put quotes round text that ${node.flow ? 'begins with {' : 'has a colon'}` : '';
+        throw new Mistake(`unknown name '${text}'${guess(text, names) || `${choicesOf(names)}${quoting}`}`, at);
+      }
       return [text, this.value(value, inner, [...path, text], at)] as const;
     });
     const missing = required.find((key) => !seen.has(key));
-    if (missing) throw new Mistake(`${name} needs '${missing}${missing === 'version' ? ': 1' : ''}'`, offset);
+    if (missing) throw new Mistake(`${name} needs '${missing}'`, offset);
     if (entries.length < minProperties) throw new Mistake(`${name} is empty`, offset);
     if (entries.length > (maxProperties ?? entries.length))
       throw new Mistake(`each of the ${name} does one thing; put a dash before '${entries[1][0]}'`, offset);
@@ -119,7 +135,7 @@ function scalar(text: string, schema: Schema, name: string, offset: number): str
   const choices = schema.type === 'boolean' ? ['true', 'false'] : schema.enum?.map(String);
   const choice = choices?.find((candidate) => candidate === text.toLowerCase());
   if (choices && choice === undefined)
-    throw new Mistake(`${name} cannot be '${text}'; did you mean '${nearest(text, choices)}'?`, offset);
+    throw new Mistake(`${name} cannot be '${text}'${guess(text, choices) || choicesOf(choices)}`, offset);
   if (schema.type === 'integer' && !/^\d+$/.test(text))
     throw new Mistake(`${name} must be a whole number, not '${text}'`, offset);
   if (schema.pattern && !new RegExp(schema.pattern).test(text))

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Scenario } from '../../../bin/test-runner/scenario.ts';
+import { readScenarios } from '../../../bin/test-runner/scenario-file.ts';
+import { checkSense } from '../../../bin/test-runner/sense.ts';
 import { Stage } from '../../../bin/test-runner/stage.ts';
 import schema from '../../../schema/scenario.json' with { type: 'json' };
 import { UsageError } from '../../../session/failures.ts';
@@ -33,14 +35,13 @@ describe('a mistake in a scenario', () => {
     [expecting('stdout: {hex: 123}'), 4, 'pairs of hexadecimal digits'],
     [expecting('stdout: {exists: true}'), 4, 'only files'],
     [expecting('screen:'), 4, 'could never fail'],
-    [expecting('screen: {hex: "00"}'), 4, "cannot be tested with 'hex'"],
+    [expecting('screen: {hex: "00"}'), 4, "unknown name 'hex'; the choices are equals, contains"],
     [expecting('files: {a: {exists: false, contains: x}}'), 4, 'no contents to test'],
     [expecting('snapshot: ../up'), 4, 'a name of letters'],
     ['program: hello', 1, 'tests nothing'],
     ['expect: {exitCode: 0}', 1, "either 'program' or 'command'"],
     ['program: nothing\nexpect: {exitCode: 0}', 2, 'nothing: no such program'],
     [`${GOOD}program: oops`, 4, "'program' is given twice"],
-    [`${GOOD}---\nname: second`, 4, 'a file holds one scenario'],
     [`name:\u00a0x\n${GOOD}`, 2, 'no-break space'],
     [`${GOOD}args: *.TXT`, 4, 'put quotes round text that begins with *'],
     [`${GOOD}args: "C:\\SRC"`, 4, 'put single quotes'],
@@ -48,6 +49,28 @@ describe('a mistake in a scenario', () => {
     [`${GOOD}files:\n  "Q:a": x`, 5, 'there is no drive Q:'],
     [`${GOOD}files:\n  ../a: x`, 5, "from the drive's root"],
     [`${GOOD}options:\n  video: ega`, 5, "video cannot be 'ega'; did you mean"],
+    [`${GOOD}options:\n  video: hercules`, 5, "video cannot be 'hercules'; the choices are cga, mda, vga"],
+    [`${GOOD}options:\n  trace: dos`, 5, "unknown name 'trace'; the choices are mounts"],
+    [`${GOOD}steps:\n- wait: Records: 0`, 5, "put quotes round text that has a colon, as in wait: 'Records: 0'"],
+    [`${GOOD}steps:\n- wait: It's your name:`, 5, "as in wait: 'It''s your name:'"],
+    [`${GOOD}steps:\n- wait:\n    Records: 0`, 6, 'put quotes round text that has a colon'],
+    [`${GOOD}steps:\n- wait: {Done}`, 5, 'put quotes round text that begins with {'],
+    [`${GOOD}steps:\n- wait: {row: 1}`, 5, 'give one of equals, contains, lacks, matches'],
+    [`${GOOD}steps:\n- wait: {matches: "("}`, 5, 'Invalid regular expression'],
+    [`${GOOD}steps:\n- wait: {lacks: a, rows: [3, 1]}`, 5, 'rows must be the first and the last'],
+    [`${GOOD}steps:\n- wait: {lacks: a, rows: [1]}`, 5, 'rows must be the first and the last'],
+    [`${GOOD}steps:\n- wait: {lacks: a, row: 1, rows: [1, 2]}`, 5, "give either 'row' or 'rows'"],
+    [expecting('screen: {lacks: abc, columns: [0, 1]}'), 4, 'wider than its area'],
+    [expecting('snapshot: {mask: [{row: 1}]}'), 4, "snapshot needs 'name'"],
+    [expecting('snapshot: {name: a, mask: [{}]}'), 4, 'mask is empty'],
+    [expecting('snapshot: {name: a, mask: [{matches: "["}]}'), 4, 'Invalid regular expression'],
+    [expecting('picture: a.png'), 4, 'a name of letters'],
+    [expecting('stdout: {stored: ../out.txt}'), 4, "in the scenario's folder or below"],
+    [expecting('stdout: {stored: a.dos.yaml}'), 4, 'is an input of this scenario'],
+    [`${expecting('stdout: {stored: in.txt}')}\nstdin: {from: in.txt}`, 4, 'is an input of this scenario'],
+    [`${GOOD}stdin: {from: gone.txt}`, 4, 'gone.txt: no such file'],
+    [`${GOOD}stdin: {from: .}`, 4, 'must be a plain file'],
+    [`${GOOD}stdin: {hex: "00", from: a}`, 4, "give either 'hex' or 'from'"],
     [`${GOOD}options:\n  cpu: 386\n  memory: 9999`, 6, 'memory must be a number of KB from 32 to 640'],
     [`${GOOD}options:\n  cwd: C:\\NONE`, 5, 'cwd must be a directory'],
     [`${GOOD}options:\n  mounts: {D: none}`, 5, 'there is no folder none'],
@@ -111,7 +134,7 @@ describe('a scenario file', () => {
 
   it('that is damaged at random is either read, or refused with its line', () => {
     const sound = `version: 1\nprogram: a.com\nargs: [a, b]\nstdin: {hex: 0D}\nfiles:\n  a/b.txt: &t "x"\noptions: {cpu: 286, env: {A: b}, mounts: {D: .}}
-steps:\n  - type: |\n      a{Ctrl+C}\n  - sleep: 5\n  - wait: *t\nexpect:\n  stdout: {matches: a+}\n  colours: [{text: a, blink: true}]\n`;
+steps:\n  - type: |\n      a{Ctrl+C}\n  - sleep: 5\n  - wait: *t\n  - wait: {lacks: a, rows: [1, 2]}\nexpect:\n  stdout: {matches: a+}\n  colours: [{text: a, blink: true}]\n`;
     const file = join(folderWith(), 'a.dos.yaml');
     const scraps = [...':-[]{}&*!|>"\'#%?,\\\n\t\0é', '', '  ', '__proto__', '!!binary ', '<<: ', '---\n', '1e99'];
     const edit = fc.tuple(fc.nat(sound.length), fc.nat(6), fc.constantFrom(...scraps));
@@ -121,7 +144,10 @@ steps:\n  - type: |\n      a{Ctrl+C}\n  - sleep: 5\n  - wait: *t\nexpect:\n  std
         edits.reduce((text, [at, cut, scrap]) => text.slice(0, at) + scrap + text.slice(at + cut), sound),
       );
       try {
-        expect(new Stage(new Scenario(file)).mounts).to.have.property('C');
+        for (const scenario of readScenarios(file).map((source) => new Scenario(source))) {
+          checkSense(scenario);
+          expect(new Stage(scenario).mounts).to.have.property('C');
+        }
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         expect(error.message).to.match(/a\.dos\.yaml:\d+: /);

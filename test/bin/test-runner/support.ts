@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { runScenario } from '../../../bin/test-runner/play.ts';
+import { readScenarios } from '../../../bin/test-runner/scenario-file.ts';
+import { runScenario } from '../../../bin/test-runner/trial.ts';
 import { folderWith } from '../../support/command.ts';
 import { SAMPLES } from '../../support/samples.ts';
 
@@ -11,7 +12,7 @@ export function stage(body, files = {}) {
 
 /** `report` has the place and the problems, without the folder's path. */
 export async function playIn(folder, update = false) {
-  const verdict = await runScenario({ file: join(folder, 'a.dos.yaml'), update });
+  const verdict = await runScenario(readScenarios(join(folder, 'a.dos.yaml'))[0], { update });
   const report = [verdict.place ?? [], ...verdict.problems].flat().join('\n').replaceAll(join(folder, '/'), '');
   return { ...verdict, report };
 }

@@ -1,0 +1,63 @@
+/** The bytes of a stream or a file: as text, in hexadecimal, and against a stored copy. */
+import type { Codepage } from '../../dos/codepage.js';
+import { decodeUnicode, fromBytes, toBytes } from '../../dos/text.js';
+import { UsageError } from '../../session/failures.js';
+import { diff } from './diff.js';
+import type { Comparison } from './store.js';
+
+export function hexLines(bytes: Uint8Array): string {
+  return Buffer.from(bytes)
+    .toString('hex')
+    .replace(/../g, '$& ')
+    .replace(/(.{47}) /g, '$1\n')
+    .trimEnd();
+}
+
+export function isText(bytes: Uint8Array): boolean {
+  return !/[\0-\x06\x0e-\x19\x1c-\x1f]/.test(fromBytes(bytes));
+}
+
+export function decodeText(bytes: Uint8Array, codepage: Codepage): string {
+  return codepage.decode(fromBytes(bytes)).replaceAll('\r\n', '\n').replace(/\cZ+$/, '');
+}
+
+export function encodeText(text: string, codepage: Codepage): Uint8Array {
+  const missing = [...text].find((character) => !codepage.canEncode(character));
+  if (missing) throw new UsageError(`'${missing}' is not in code page ${codepage.number}`);
+  return toBytes(codepage.encode(text.replace(/\r?\n/g, '\r\n')));
+}
+
+/** Git may have changed a stored text's line ends, and an editor may have saved it as Unicode. */
+function readingsOf(stored: Uint8Array, codepage: Codepage): string[] {
+  const readings = [fromBytes(stored)];
+  try {
+    const text = decodeUnicode(stored, true);
+    if (codepage.canEncode(text)) readings.push(codepage.encode(text));
+  } catch {
+    // It is in the code page, as it was written.
+  }
+  return readings.flatMap((text) => [text, text.replace(/\r*\n/g, '\r\n')]);
+}
+
+function describeDifference(stored: Uint8Array, found: Uint8Array, codepage: Codepage): string {
+  const [before, now] = [stored, found].map((bytes) => decodeText(bytes, codepage));
+  if (isText(stored) && isText(found) && before !== now) return diff(before, now);
+  const first = found.findIndex((byte, i) => byte !== stored[i]);
+  const at = first < 0 ? found.length : first;
+  const start = Math.max(0, at - (at % 16) - 16);
+  const [expected, actual] = [stored, found].map((bytes) => hexLines(bytes.subarray(start, start + 0x100)));
+  return `at byte ${at}; it has ${found.length} bytes, and ${stored.length} are stored\n${diff(expected, actual)}`;
+}
+
+export function compareOutput(what: string, file: string, found: Uint8Array, codepage: Codepage): Comparison {
+  return {
+    kind: 'stored output',
+    file,
+    contents: () => found,
+    differenceFrom(stored) {
+      if (Buffer.compare(stored, found) === 0) return undefined;
+      if (isText(found) && readingsOf(stored, codepage).includes(fromBytes(found))) return undefined;
+      return { problem: `${what} differs from ${file}\n${describeDifference(stored, found, codepage)}` };
+    },
+  };
+}
