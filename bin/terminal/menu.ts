@@ -12,6 +12,8 @@ const SPEEDS = [1, 2, 4.77, 8, 12, 20, 33, 66, 133];
 export interface MenuActions {
   suspend(): void;
   debug(): void;
+  /** While a scenario is being recorded, this takes the place of the debugger. */
+  snapshot?(): void;
 }
 
 export function isSameKey(a: Key, b: Key): boolean {
@@ -33,18 +35,20 @@ export class Menu {
     if (this.page === 'paused') return { notice: 'Paused. Press any key to go on.' };
     if (this.page === 'key')
       return { box: ['Send a key by name, such as Alt, Ctrl+F1, Pad5 or PrtSc:', '', `${this.typed}_`, this.mistake] };
+    const { snapshot } = this.actions;
     const speed = this.speed === undefined ? 'flat out' : `${this.speed} MHz`;
     return {
       box: [
-        'dosrun',
+        snapshot ? 'dosrun is recording' : 'dosrun',
         '',
+        ...(snapshot ? ['S    Snapshot'] : []),
         'Q    Quit',
         'B    Ctrl-Break',
         'P    Pause',
-        `+ -  Faster or slower: ${speed}`,
+        ...(this.session.pc.clock.isRepeatable ? [] : [`+ -  Faster or slower: ${speed}`]),
         'K    Send a key by name',
         ']    Send Ctrl-]',
-        'D    Debugger',
+        ...(snapshot ? [] : ['D    Debugger']),
         'Z    Suspend to the shell',
         'Esc  Back to the program',
       ],
@@ -65,7 +69,8 @@ export class Menu {
       q: () => session.stop(new Interruption('SIGINT', 'stopped from the menu')),
       b: () => session.typist.interrupt(namedKey('Break', Modifier.Ctrl)),
       ']': () => session.typist.interrupt(MENU_KEY),
-      d: actions.debug,
+      s: actions.snapshot,
+      d: actions.snapshot ? undefined : actions.debug,
       z: actions.suspend,
     }[choice];
   }

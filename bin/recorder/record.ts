@@ -1,0 +1,110 @@
+/** --record: a person uses a program, and gets a scenario that does the same. */
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Sink } from '../../dos/console/output.js';
+import { DosrunError, describeHostError, TimeoutError, UsageError } from '../../session/failures.js';
+import type { Session } from '../../session/session.js';
+import type { RunRequest } from '../arguments.js';
+import { isTerminal, printable, STDERR, STDIN, STDOUT, writeNow } from '../host-streams.js';
+import { Interruption, stopOnSignals } from '../signals.js';
+import { Terminal } from '../terminal/terminal.js';
+import type { Fields } from '../test-runner/format.js';
+import { reporterFor } from '../test-runner/reporters.js';
+import { SCENARIO_NAME, Scenario, USUAL_TIMEOUT } from '../test-runner/scenario.js';
+import { readScenarios } from '../test-runner/scenario-file.js';
+import { Stage } from '../test-runner/stage.js';
+import { runScenario } from '../test-runner/trial.js';
+import { STYLES } from './actions.js';
+import { draft, type Recording } from './draft.js';
+import { Keepsakes } from './keepsakes.js';
+import { openingOf } from './opening.js';
+import { takesSameCourse } from './replay.js';
+import { Tape } from './tape.js';
+
+/** How many times as long as here a replay may take on another machine. */
+const TIMEOUT_MARGIN = 5;
+
+function writing(file: string, action: () => void): void {
+  try {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    action();
+  } catch (error) {
+    throw new DosrunError(`cannot write ${file}: ${describeHostError(error)}`);
+  }
+}
+
+function save(file: string, contents: string | Uint8Array): void {
+  writing(file, () => fs.writeFileSync(file, contents));
+}
+
+/** All that could keep the scenario from being saved is found before the person begins. */
+function checkDestination(file: string): void {
+  if (!SCENARIO_NAME.test(file)) throw new UsageError(`--record needs a name that ends in .dos.yaml, not '${file}'`);
+  if (fs.existsSync(file)) throw new UsageError(`${file} exists already; remove it, or record to another name`);
+  if (!isTerminal(STDIN) || !isTerminal(STDOUT))
+    throw new UsageError('--record needs a terminal for its input and its output');
+  writing(file, () => fs.accessSync(path.dirname(file), fs.constants.W_OK));
+}
+
+/** A program that crashed is expected not to, so that its scenario shows the crash. */
+async function exitCodeOf(session: Session, terminal: Terminal): Promise<number | undefined> {
+  try {
+    return await session.run().finally(() => terminal.close());
+  } catch (error) {
+    if (error instanceof Interruption) return undefined;
+    if (!(error instanceof DosrunError)) throw error;
+    writeNow(STDERR, `dosrun: ${printable(error.message)}\n`);
+    return error instanceof TimeoutError ? undefined : 0;
+  }
+}
+
+/** The person's run is staged just as a replay is, so it changes no host file. */
+async function perform(file: string, opening: Fields, request: RunRequest): Promise<[Recording, Tape, Keepsakes]> {
+  const source = { file, name: file, fields: opening, positions: new Map(), stored: [] };
+  const scenario = new Scenario(source, { timeout: request.options.timeout });
+  const stage = new Stage(scenario);
+  stage.noteChanges();
+  const terminal = new Terminal('screen');
+  const bell = terminal.sink(STDOUT);
+  const sink: Sink = { isTerminal: false, write: (bytes, attribute) => bell?.write(bytes, attribute) };
+  const session = stage.build({ stdout: sink, stderr: sink });
+  const tape = new Tape(session);
+  terminal.attach(session);
+  terminal.onSnapshot = () => tape.snapshot();
+  stopOnSignals(() => session);
+  const exitCode = await exitCodeOf(session, terminal);
+  const recording = { opening, entries: tape.entries, end: tape.lastMoment(), exitCode, changes: stage.changes() };
+  return [recording, tape, new Keepsakes(file, scenario.codepage)];
+}
+
+/** Returns 0 if the scenario passes, and 1 if not. */
+export async function record(file: string, request: RunRequest): Promise<number> {
+  const opening = openingOf(file, request);
+  checkDestination(file);
+  const [recording, tape, kept] = await perform(file, opening, request);
+  // The exact draft is saved first, so that nothing is lost if the replays are cut short.
+  let style = STYLES[STYLES.length - 1];
+  save(file, draft(recording, style, kept));
+  for (const [name, bytes] of kept.files) save(name, bytes);
+  writeNow(STDOUT, `Replaying ${printable(file)}\n`);
+  const tried = new Set([draft(recording, style, kept)]);
+  for (const plainer of STYLES) {
+    const text = draft(recording, plainer, kept);
+    if (tried.has(text) || !(await takesSameCourse(file, text, recording, tape.beforeLastInput))) tried.add(text);
+    else {
+      style = plainer;
+      save(file, text);
+      break;
+    }
+  }
+  const verdict = await runScenario(readScenarios(file)[0], {
+    overrides: { timeout: Math.max(USUAL_TIMEOUT, recording.end.at / 100) },
+  });
+  const timeout = Math.ceil(TIMEOUT_MARGIN * verdict.seconds);
+  if (timeout > USUAL_TIMEOUT)
+    save(file, draft({ ...recording, opening: { ...opening, options: { ...opening.options, timeout } } }, style, kept));
+  const written = [file, ...kept.files.keys()];
+  writeNow(STDOUT, reporterFor('pretty', !process.env.NO_COLOR).result({ ...verdict, written }, 1));
+  writeNow(STDOUT, `The replay ${verdict.status}.\n`);
+  return verdict.status === 'passed' ? 0 : 1;
+}
