@@ -2,7 +2,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { DosrunError, describeHostError } from '../session/failures.js';
 import { OptionError } from '../session/options.js';
 import { flagOf, parseArguments } from './arguments.js';
-import { printable, STDERR, STDOUT, writeNow } from './host-streams.js';
+import { printable, STDOUT, writeLast, writeNow } from './host-streams.js';
 import { runProgram } from './run.js';
 import { Interruption } from './signals.js';
 import { USAGE } from './usage.js';
@@ -34,7 +34,7 @@ export async function main(argv: readonly string[]): Promise<number> {
   try {
     return await dispatch(argv);
   } catch (error) {
-    if (messageOf(error) !== '') writeNow(STDERR, `dosrun: ${printable(messageOf(error))}\n`);
+    if (messageOf(error) !== '') await writeLast(`dosrun: ${printable(messageOf(error))}\n`);
     return error instanceof DosrunError || error instanceof Interruption ? error.exitCode : FAILED;
   }
 }

@@ -1,31 +1,42 @@
 import type { Sink } from '../dos/console/output.js';
-import { UsageError } from '../session/failures.js';
+import { MachineError, TimeoutError, UsageError } from '../session/failures.js';
 import { checkOptions, type Settings } from '../session/options.js';
 import { dumpScreen } from '../session/screen.js';
 import { Session } from '../session/session.js';
-import type { Streams } from '../session/streams.js';
+import { NOWHERE, type Streams } from '../session/streams.js';
 import type { Task } from '../session/task.js';
 import { COMMAND_DEFAULTS, type RunRequest } from './arguments.js';
-import { isTerminal, PipeOutput, STDERR, STDIN, STDOUT, stdinSize, stdinSource, writeNow } from './host-streams.js';
+import type { Hints } from './hints.js';
+import {
+  isTerminal,
+  LAST_OUTPUT_PATIENCE,
+  PipeOutput,
+  printable,
+  STDERR,
+  STDIN,
+  STDOUT,
+  stdinSize,
+  stdinSource,
+  writeNow,
+} from './host-streams.js';
 import { stopOnSignals } from './signals.js';
 import type { Terminal } from './terminal/terminal.js';
 
-/** How long output that is still queued may take after a failure, in milliseconds. */
-const LAST_OUTPUT_PATIENCE = 500;
-const NOWHERE: Sink = { isTerminal: false, write: () => undefined };
 const DPMI_HINT =
   'dosrun: the program looked for a DPMI host and found none; if it needs one, put CWSDPMI.EXE in its folder\n';
 
 /** A run on the process's own streams. Under the debugger, it may go through several machines. */
 class Run {
-  private readonly pipes = new PipeOutput();
+  private readonly pipes: PipeOutput;
   private session: Session | undefined;
 
   constructor(
     private readonly request: RunRequest,
     private readonly settings: Settings,
     private readonly terminal: Terminal | undefined,
+    private readonly hints: Hints | undefined,
   ) {
+    this.pipes = new PipeOutput(settings.timeout !== undefined);
     this.pipes.onFailure = (error) => this.session?.stop(error);
     stopOnSignals(() => this.session);
   }
@@ -36,17 +47,34 @@ class Run {
   }
 
   async perform(): Promise<number> {
-    const { pipes, terminal } = this;
+    const { pipes, settings } = this;
+    const deadline = performance.now() + 1000 * (settings.timeout ?? Number.POSITIVE_INFINITY);
+    const timeLeft = (): number => Math.max(deadline - performance.now(), LAST_OUTPUT_PATIENCE);
+    let exitCode: number;
     try {
-      const exitCode = await (this.request.debug ? this.debug(this.start(this.request.task)) : this.runFreely());
-      await pipes.drained;
-      return exitCode;
-    } finally {
-      terminal?.close();
-      if (pipes.drained)
-        await Promise.race([pipes.drained, new Promise((resolve) => setTimeout(resolve, LAST_OUTPUT_PATIENCE))]);
-      if (this.session && this.dumpsToStdout) writeNow(STDOUT, dumpScreen(this.session.screen, '-'));
+      exitCode = await (this.request.debug ? this.debug(this.start(this.request.task)) : this.runFreely());
+    } catch (error) {
+      this.finishOutput();
+      await pipes.drainWithin(LAST_OUTPUT_PATIENCE);
+      if (error instanceof MachineError) this.giveHint(error.exitCode);
+      throw error;
     }
+    this.finishOutput();
+    if (!(await pipes.drainWithin(timeLeft())))
+      throw new TimeoutError(`the output was still unread after ${settings.timeout} seconds`);
+    this.giveHint(exitCode);
+    return exitCode;
+  }
+
+  private finishOutput(): void {
+    this.terminal?.close();
+    if (this.session && this.dumpsToStdout)
+      this.pipes.sink(STDOUT).write(Buffer.from(dumpScreen(this.session.screen, '-')), 0);
+  }
+
+  private giveHint(exitCode: number): void {
+    const hint = this.session && this.hints?.explain(exitCode, this.session.screen);
+    if (hint) writeNow(STDERR, `dosrun: hint: ${printable(hint)}\n`);
   }
 
   private async runFreely(): Promise<number> {
@@ -85,15 +113,17 @@ class Run {
       this.streams(),
     );
     this.terminal?.attach(this.session);
+    this.hints?.watchFiles(this.session.dos);
     return this.session;
   }
 
   private streams(): Streams {
     const { settings, request } = this;
     const keyboardOpen = this.terminal !== undefined && isTerminal(STDIN);
+    const watched = (sink: Sink): Sink => this.hints?.watchOutput(sink) ?? sink;
     return {
-      stdout: this.terminal?.sink(STDOUT) ?? (this.dumpsToStdout ? NOWHERE : this.pipes.sink(STDOUT)),
-      stderr: this.terminal?.sink(STDERR) ?? this.pipes.sink(STDERR),
+      stdout: watched(this.terminal?.sink(STDOUT) ?? (this.dumpsToStdout ? NOWHERE : this.pipes.sink(STDOUT))),
+      stderr: watched(this.terminal?.sink(STDERR) ?? this.pipes.sink(STDERR)),
       stdin: keyboardOpen || request.debug ? undefined : stdinSource(),
       stdinSize: stdinSize(),
       typesStdin: settings.keys !== undefined,
@@ -112,5 +142,6 @@ export async function runProgram(request: RunRequest): Promise<number> {
   if (request.debug && request.task.program === undefined) throw new UsageError('--debug needs a program');
   const usesTerminal = [STDIN, STDOUT, STDERR].some(isTerminal);
   const terminal = usesTerminal ? new (await import('./terminal/terminal.js')).Terminal(request.display) : undefined;
-  return new Run(request, settings, terminal).perform();
+  const hints = isTerminal(STDERR) ? new (await import('./hints.js')).Hints(request.task, settings) : undefined;
+  return new Run(request, settings, terminal, hints).perform();
 }

@@ -18,7 +18,7 @@ import type { Settings } from './options.js';
 import { openPrinter, openScreenDump } from './output-files.js';
 import { Screen } from './screen.js';
 import { ScreenHistory } from './screen-history.js';
-import { connectInput, connectSink, fileSink, type Streams } from './streams.js';
+import { connectInput, connectSink, fileSink, NOWHERE, type Streams } from './streams.js';
 import { prepareTask, type Task } from './task.js';
 
 /** How long a repeatable run waits for the first byte of a pipe that the program only polls, in host microseconds. */
@@ -68,10 +68,10 @@ export class Assembly {
     const [stdout, stderr] = [streams.stdout, streams.stderr].map((sink) => connectSink(sink, settings.text, codepage));
     this.pipe = connectInput(streams, settings.text, codepage);
     const dos = buildLayers(settings, codepage, {
-      stdout,
+      stdout: settings.display === 'transcript' ? NOWHERE : stdout,
       stderr,
       stdin: streams.typesStdin ? undefined : this.pipe,
-      watchesScreen: streams.watchesScreen,
+      watchesScreen: streams.watchesScreen || settings.display === 'transcript',
       holdsForInput: () => this.holdsForInput(),
     });
     this.dos = dos;
@@ -97,6 +97,10 @@ export class Assembly {
    */
   async loadParts(): Promise<void> {
     const { trace, traceFile } = this.settings;
+    if (this.settings.display === 'transcript') {
+      const transcript = new (await import('./transcript.js')).Transcript(this.dos, this.streams.stdout);
+      this.onClose(() => transcript.finish());
+    }
     if (trace) {
       const sink = traceFile === undefined ? this.streams.stderr : this.endOnClose(fileSink(traceFile));
       (await import('./trace/tracer.js')).trace(this.dos, trace, sink);
