@@ -6,6 +6,7 @@ import { withA20 } from '../../bios/system.js';
 import { Generation } from '../../core/cpu/models.js';
 import { Reg } from '../../core/layout.js';
 import { farToLinear } from '../../core/memory.js';
+import { clip, ExtendedMemory, type Span } from './extended-memory.js';
 
 const enum Status {
   Ok = 0,
@@ -29,12 +30,6 @@ const enum Status {
   BadUpperBlock = 0xb2,
 }
 
-/** In KB, from physical address 0. */
-interface Span {
-  start: number;
-  size: number;
-}
-
 interface Block extends Span {
   locks: number;
 }
@@ -48,28 +43,23 @@ class Move extends struct({
 }) {}
 
 const MAX_HANDLES = 128;
-const HMA_SIZE = 64;
 const REAL_MODE_END = 0x10fff0;
 /** A short jump over three NOPs, for other programs to hook the driver by. */
 const HOOKABLE_ENTRY = [0xeb, 0x03, 0x90, 0x90, 0x90];
 
 export class Xms {
   private readonly blocks = new Map<number, Block>();
-  private readonly pool: Span;
-  private readonly hasHma: boolean;
   private hmaInUse = false;
   private a20Global = false;
   private a20Requests = 0;
 
-  /** Takes the top `size` KB of extended memory. The HMA comes with it only if that is all of it. */
+  private readonly extended: ExtendedMemory;
+
   constructor(
     private readonly bios: Bios,
-    size: number,
+    extended: ExtendedMemory | number,
   ) {
-    bios.freeExtended -= size;
-    this.hasHma = bios.freeExtended === 0 && size >= HMA_SIZE;
-    const reserved = this.hasHma ? HMA_SIZE : 0;
-    this.pool = { start: 1024 + bios.freeExtended + reserved, size: size - reserved };
+    this.extended = typeof extended === 'number' ? new ExtendedMemory(bios, extended) : extended;
   }
 
   /** The driver's entry code, to be placed in RAM. */
@@ -84,7 +74,7 @@ export class Xms {
     const size = number & 0x80 ? 4 : 2;
     pc.idle.noteWork();
     if (size === 4 && !cpu.isAtLeast(Generation.I386)) regs.load({ ax: 0, bx: (regs.bh << 8) | Status.NotImplemented });
-    else if (number === 0x00) regs.load({ ax: 0x0300, bx: 0x0300, dx: Number(this.hasHma) });
+    else if (number === 0x00) regs.load({ ax: 0x0300, bx: 0x0300, dx: Number(this.extended.hasHma) });
     else if (number === 0x07) regs.load({ ax: Number(pc.memory.a20), bx: regs.bh << 8 });
     else if ((number & 0x7f) === 0x08) this.query(size);
     else {
@@ -122,13 +112,13 @@ export class Xms {
       regs[size === 4 ? 'cx' : 'bl'] = MAX_HANDLES - this.blocks.size;
       cpu.setRegister(Reg.DX, size, block.size);
     } else if (block.locks > 0) return Status.Locked;
-    else if (number === 0x0a) this.blocks.delete(regs.dx);
+    else if (number === 0x0a) this.free(regs.dx, block);
     else return this.resize(block, cpu.getRegister(Reg.BX, size) >>> 0);
     return Status.Ok;
   }
 
   private claimHma(claims: boolean): Status {
-    if (!this.hasHma) return Status.NoHma;
+    if (!this.extended.hasHma) return Status.NoHma;
     if (this.hmaInUse === claims) return claims ? Status.HmaInUse : Status.HmaNotAllocated;
     this.hmaInUse = claims;
     return Status.Ok;
@@ -142,17 +132,15 @@ export class Xms {
     return open && global && !opens ? Status.A20StillOpen : Status.Ok;
   }
 
-  /** The free spans, in order of address, as if `ignored` were free too. */
-  private gaps(ignored?: Block): Span[] {
-    const used = [...this.blocks.values()]
-      .filter((block) => block !== ignored && block.size > 0)
-      .sort((a, b) => a.start - b.start);
-    let { start } = this.pool;
-    return [...used, { start: this.pool.start + this.pool.size, size: 0 }].map((block) => {
-      const gap = { start, size: block.start - start };
-      start = block.start + block.size;
-      return gap;
-    });
+  /** The free spans, in order of address. The last is empty, so that there is always room for nothing. */
+  private gaps(): Span[] {
+    const { free, xms } = this.extended;
+    return [...clip(free, xms), { start: xms.start, size: 0 }];
+  }
+
+  private free(handle: number, block: Block): void {
+    this.extended.release(block);
+    this.blocks.delete(handle);
   }
 
   private query(size: number): void {
@@ -170,19 +158,26 @@ export class Xms {
     let handle = 1;
     while (this.blocks.has(handle)) handle++;
     const status = handle > MAX_HANDLES ? Status.OutOfHandles : gap ? Status.Ok : Status.OutOfMemory;
-    if (gap && status === Status.Ok) this.blocks.set(handle, { start: gap.start, size, locks: 0 });
+    if (gap && status === Status.Ok) {
+      const block = { start: gap.start, size, locks: 0 };
+      this.extended.claim(block);
+      this.blocks.set(handle, block);
+    }
     this.bios.regs.dx = status === Status.Ok ? handle : 0;
     return status;
   }
 
   private resize(block: Block, size: number): Status {
-    const gaps = this.gaps(block);
+    this.extended.release(block);
+    const gaps = this.gaps();
     const staysPut = gaps.some((gap) => gap.start <= block.start && block.start + size <= gap.start + gap.size);
     const start = staysPut ? block.start : gaps.find((gap) => gap.size >= size)?.start;
-    if (start === undefined) return Status.OutOfMemory;
-    if (!staysPut) this.copy(1024 * start, 1024 * block.start, 1024 * Math.min(size, block.size));
-    Object.assign(block, { start, size });
-    return Status.Ok;
+    if (start !== undefined) {
+      if (!staysPut) this.copy(1024 * start, 1024 * block.start, 1024 * Math.min(size, block.size));
+      Object.assign(block, { start, size });
+    }
+    this.extended.claim(block);
+    return start === undefined ? Status.OutOfMemory : Status.Ok;
   }
 
   private move(): Status {

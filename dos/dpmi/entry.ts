@@ -1,0 +1,62 @@
+/** All of the DPMI host that every run has: the answer to INT 2Fh/1687h, and the way in. The rest is loaded on entry. */
+import { Lazy } from '../../bios/lazy.js';
+import { Code } from '../../bios/rom.js';
+import type { Routine } from '../../bios/services.js';
+import { Generation } from '../../core/cpu/models.js';
+import type { MachineStop } from '../../core/stop.js';
+import type { Dos } from '../dos.js';
+import type { ExtendedMemory } from '../memory/extended-memory.js';
+import type { Host } from './host.js';
+
+export type Kernel = Pick<Dos, 'bios' | 'state' | 'multiplex' | 'onTerminate'>;
+
+/** 0.90. */
+export const VERSION = 90;
+/** The conventional memory that a client gives the host, in bytes: a stack for real mode, and then a buffer. */
+export const enum PrivateArea {
+  StackSize = 0x1000,
+  BufferSize = 0x2000,
+}
+/** In KB: what the host needs for its tables and one client. */
+const LEAST_MEMORY = 128;
+
+export class Dpmi {
+  readonly host: Lazy<Host>;
+  /** Whether a client has been refused memory since the latest one began. */
+  ranOutOfMemory = false;
+  /** Hears of each INT 31h as it begins. What it returns is called at the end, with the error if there is one. */
+  observer: (() => (error: number | undefined) => void) | undefined;
+  private entry: number | undefined;
+
+  constructor(
+    private readonly kernel: Kernel,
+    extended: ExtendedMemory,
+  ) {
+    const { pc, memory } = kernel.bios;
+    this.host = new Lazy(pc, async () => new (await import('./host.js')).Host(kernel, extended, this));
+    if (memory.size / 1024 - 1024 >= 64 + LEAST_MEMORY) kernel.multiplex[0x1687] = () => this.describe();
+  }
+
+  /** Hears of a fault that a client does not handle, with CS:EIP at the place. If it returns, only the client ends. */
+  onCrash = (stop: MachineStop): void => {
+    throw stop;
+  };
+
+  private describe(): void {
+    const { regs, cpu, services } = this.kernel.bios;
+    this.entry ??= services.install(() => this.enter(), Code.retf);
+    regs.load({
+      ax: 0,
+      bx: Number(cpu.isAtLeast(Generation.I386)),
+      dx: VERSION,
+      si: (PrivateArea.StackSize + PrivateArea.BufferSize) / 16,
+      es: this.entry >>> 16,
+      di: this.entry,
+    });
+    regs.cl = cpu.model.generation;
+  }
+
+  private *enter(): Routine {
+    (yield* this.host.get()).admit();
+  }
+}
