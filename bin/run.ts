@@ -135,6 +135,7 @@ class Run {
 
 /** Runs a program, a line or a prompt. Returns the exit status. */
 export async function runProgram(request: RunRequest): Promise<number> {
+  if (request.record !== undefined) return (await import('./recorder/record.js')).record(request.record, request);
   const settings = checkOptions({ ...COMMAND_DEFAULTS, ...request.options });
   if (request.display === 'screen' && !isTerminal(STDOUT)) {
     throw new UsageError('--display screen needs a terminal; --dump-screen saves the screen without one');

@@ -77,6 +77,7 @@ export class Assembly {
     this.dos = dos;
     this.engines = new Engines(dos.pc.machine, settings);
     this.typist = new Typist(dos, this.pipe, this.history, () => this.screen);
+    this.history.attach(dos);
     this.history.isOn = settings.keys?.includes('{') ?? false;
     this.typist.addScript(script);
     this.installSystem(task);

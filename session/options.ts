@@ -44,8 +44,8 @@ export interface MachineSettings {
   /** Patterns such as '*.c' for host files in UTF-8 with LF, which the guest sees in its code page with CR LF. */
   convert?: string | readonly string[];
   /** The processor, speed and adapter of a typical machine. Other options override it. */
-  machine?: MachineName | 386;
-  cpu?: CpuName | 8088 | 8086 | 186 | 286 | 386;
+  machine?: MachineName | 386 | 486;
+  cpu?: CpuName | 8088 | 8086 | 186 | 286 | 386 | 486;
   fpu?: FpuName | 8087 | 287 | 387;
   video?: VideoKind;
   /** These five are in KB. */
