@@ -8,7 +8,7 @@ import { formatDate, formatTime, versionText } from './formats.js';
 import { unquote } from './syntax.js';
 
 export function promptText(dos: Dos, template = '$N$G'): string {
-  const volume = dos.paths.volume();
+  const volume = dos.paths.drive();
   const codes: Record<string, string> = {
     $: '$',
     _: '\r\n',

@@ -1,8 +1,10 @@
 import type { Routine } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
+import { refuseForeignFile, SAMPLE_SIZE } from '../drives/foreign-files.js';
 import { BreakRequest, DosError } from '../errors.js';
 import { Handle } from '../files/handles.js';
 import { extensionOf } from '../files/names.js';
+import { OpenMode } from '../files/open-file.js';
 import type { Location } from '../files/paths.js';
 import { driveIndex } from '../files/volume.js';
 import { ExitKind } from '../kernel/processes.js';
@@ -146,6 +148,8 @@ export class Shell {
       this.batch = new BatchFile(this.dos, location, [name, ...splitWords(tail)]);
       return;
     }
+    const sample = this.dos.files.using(location, OpenMode.Read, (file) => file.readNow(SAMPLE_SIZE).slice());
+    refuseForeignFile(sample, extensionOf(location.entry?.short ?? ''));
     const result = yield* launch(this.dos, this.psp, location.entry?.dosPath ?? name, tail);
     this.errorLevel = result & 0xff;
     this.failure = undefined;

@@ -72,7 +72,8 @@ const cd: InternalCommand = {
   run(shell, text): Outcome {
     const { dos } = shell;
     const name = onlyName(text);
-    if (name === undefined || name.endsWith(':')) return shell.print(`${volumeNamed(dos, name).cwdPath}\r\n`);
+    if (name === undefined || name.endsWith(':'))
+      return shell.print(`${dos.paths.drive(name ? driveIndex(name) + 1 || -1 : 0).cwdPath}\r\n`);
     explaining('Invalid directory', () => changeDirectory(dos, unquote(name), rulesFor(dos, name)));
   },
 };
