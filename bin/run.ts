@@ -19,15 +19,14 @@ import {
   stdinSource,
   writeNow,
 } from './host-streams.js';
+import { MachineHints } from './machine-hints.js';
 import { stopOnSignals } from './signals.js';
 import type { Terminal } from './terminal/terminal.js';
-
-const DPMI_HINT =
-  'dosrun: the program looked for a DPMI host and found none; if it needs one, put CWSDPMI.EXE in its folder\n';
 
 /** A run on the process's own streams. Under the debugger, it may go through several machines. */
 class Run {
   private readonly pipes: PipeOutput;
+  private readonly machineHints = new MachineHints();
   private session: Session | undefined;
 
   constructor(
@@ -72,8 +71,11 @@ class Run {
       this.pipes.sink(STDOUT).write(Buffer.from(dumpScreen(this.session.screen, '-')), 0);
   }
 
+  /** Gives one at most. Those about files are only for a person at a terminal. */
   private giveHint(exitCode: number): void {
-    const hint = this.session && this.hints?.explain(exitCode, this.session.screen);
+    const { session } = this;
+    const hint =
+      session && (this.machineHints.explain(session, exitCode) ?? this.hints?.explain(exitCode, session.screen));
     if (hint) writeNow(STDERR, `dosrun: hint: ${printable(hint)}\n`);
   }
 
@@ -84,12 +86,7 @@ class Run {
     });
     const ending = session.run();
     const exitCode = await Promise.race([ending, breakIn]);
-    if (exitCode === undefined) return this.debug(session, ending);
-    if (exitCode !== 0 && session.dos.missedDpmi && !session.pc.cpu.hasBeenProtected) {
-      this.terminal?.close();
-      writeNow(STDERR, DPMI_HINT);
-    }
-    return exitCode;
+    return exitCode ?? this.debug(session, ending);
   }
 
   /** Returns the program's exit code, or 0 if the user quits before it ends. */
@@ -120,7 +117,7 @@ class Run {
   private streams(): Streams {
     const { settings, request } = this;
     const keyboardOpen = this.terminal !== undefined && isTerminal(STDIN);
-    const watched = (sink: Sink): Sink => this.hints?.watchOutput(sink) ?? sink;
+    const watched = (sink: Sink): Sink => this.machineHints.watchOutput(this.hints?.watchOutput(sink) ?? sink);
     return {
       stdout: watched(this.terminal?.sink(STDOUT) ?? (this.dumpsToStdout ? NOWHERE : this.pipes.sink(STDOUT))),
       stderr: watched(this.terminal?.sink(STDERR) ?? this.pipes.sink(STDERR)),
