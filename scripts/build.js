@@ -11,7 +11,7 @@ const common = { bundle: true, platform: 'node', target: 'node20', minifySyntax:
 const command = {
   ...common,
   define: { 'import.meta.url': '__filename' },
-  alias: { 'node:module': './scripts/cjs-require.js' },
+  alias: { 'node:module': './scripts/cjs-require.js', 'fast-png': './scripts/built-png.cjs' },
 };
 const launcher = { ...command, format: 'cjs', minify: true };
 
@@ -22,6 +22,7 @@ buildSync({
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
 });
+buildSync({ ...launcher, alias: {}, entryPoints: ['fast-png'], outfile: 'dist/png.cjs' });
 for (const [name, text] of link('bin/main.ts', command)) writeFileSync(`dist/${name}.cjs`, text);
 chmodSync('dist/dosrun.cjs', 0o755);
 buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist', format: 'esm', splitting: true });
