@@ -59,6 +59,8 @@ interface Activation {
 const RESULT_FLAGS = Flag.Carry | Flag.Zero;
 /** Routines that guests have abandoned are forgotten, oldest first, beyond this many. */
 const MAX_SUSPENDED = 4096;
+/** A jump is where the processor looks at the interrupt line. */
+const JUMP_TO_NEXT = [0xeb, 0x00];
 const ROUND_CLOCKS = 100;
 const ROUNDS_AT_ONCE = 256;
 
@@ -72,12 +74,15 @@ export class Services {
   observer: ServiceObserver | undefined;
   /** Set by a service that does not know the function asked of it. */
   unimplemented = false;
+  /** Set by a service that lets no interrupt in, as the others do. */
+  isAtomic = false;
   private readonly entries = new Map<number, Entry>();
   /** By the position of the guest's stack. */
   private readonly suspended = new Map<number, Activation>();
   private readonly waitStub: number;
   private readonly resumeStub: number;
   private readonly returnStub: number;
+  private readonly openExit: number;
   private rounds = 0;
   /** Most calls are to the same service as the last. */
   private latest: Entry | undefined;
@@ -89,6 +94,7 @@ export class Services {
     this.waitStub = rom.add([...Code.sti, ...Code.hlt]);
     this.resumeStub = rom.add(Code.service);
     this.returnStub = rom.add(Code.retf);
+    this.openExit = rom.add([...Code.sti, ...JUMP_TO_NEXT, ...Code.iret]);
     pc.cpu.pins.service = (address) => this.enter(address);
   }
 
@@ -97,7 +103,7 @@ export class Services {
     return this.addEntry({ service, vector: undefined, returnsFlags: false }, ending, offset);
   }
 
-  /** Serves a software interrupt, which may answer in CF and ZF. */
+  /** Serves a software interrupt, which may answer in CF and ZF. Like those of DOS and the BIOS, it lets IRQs in. */
   serve(vector: number, service: Service, offset?: number): void {
     this.defaultVectors[vector] = this.addEntry({ service, vector, returnsFlags: true }, Code.iret, offset);
   }
@@ -142,7 +148,11 @@ export class Services {
 
   /** Issues an interrupt as the guest would. Returns the registers that came back, and restores the earlier ones. */
   callInterrupt(vector: number, inputs: Partial<SavedRegisters> = {}): Routine<CallResult> {
-    return this.call({ target: this.getVector(vector), asInterrupt: true }, inputs);
+    return this.callAsInterrupt(this.getVector(vector), inputs);
+  }
+
+  callAsInterrupt(target: number, inputs: Partial<SavedRegisters>): Routine<CallResult> {
+    return this.call({ target, asInterrupt: true }, inputs);
   }
 
   callFar(target: number, inputs: Partial<SavedRegisters>): Routine<CallResult> {
@@ -205,6 +215,7 @@ export class Services {
       return true;
     }
     if (entry.returnsFlags && this.flagDifferences) this.pc.cpu.flags.assign(RESULT_FLAGS, this.stackWord(4));
+    this.isAtomic = false;
     const onFinish = this.observer?.(entry);
     const routine = entry.service();
     if (routine) this.advance({ entry, routine, onFinish }, false);
@@ -241,6 +252,7 @@ export class Services {
       this.jump(this.waitStub);
       return;
     }
+    if (activation.entry.returnsFlags) cpu.flags.set(Flag.Interrupt, true);
     if (step.value.asInterrupt) {
       cpu.push(2, cpu.flags.value);
       cpu.flags.set(Flag.Interrupt | Flag.Trap, false);
@@ -253,9 +265,14 @@ export class Services {
   private finish(entry: Entry, onFinish: (() => void) | undefined): void {
     const { cpu, memory } = this.pc;
     onFinish?.();
-    const differences = entry.returnsFlags ? this.flagDifferences : 0;
+    if (!entry.returnsFlags) return;
+    const at = this.pushedFlags;
+    const differences = this.flagDifferences;
+    // For a caller that has interrupts on, IRET lets them in soon enough.
+    const opens = !((memory.read8(at + 1) << 8) & Flag.Interrupt) && !this.isAtomic;
     // A service that has gone elsewhere, as EXEC does, no longer stands on its caller's stack.
-    if (differences !== 0 && linear(cpu.selector(Seg.CS), cpu.eip) === farToLinear(entry.exit))
-      memory.write8(this.pushedFlags, memory.read8(this.pushedFlags) ^ differences);
+    if (!(differences !== 0 || opens) || linear(cpu.selector(Seg.CS), cpu.eip) !== farToLinear(entry.exit)) return;
+    memory.write8(at, memory.read8(at) ^ differences);
+    if (opens) this.jump(this.openExit);
   }
 }

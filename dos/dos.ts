@@ -4,28 +4,38 @@ import type { Cpu } from '../core/cpu/cpu.js';
 import type { Registers } from '../core/cpu/registers.js';
 import { farToLinear, linear, type Memory } from '../core/memory.js';
 import type { Pc } from '../core/pc.js';
-import { Calendar } from './calendar.js';
+import { Calendar, packTime } from './calendar.js';
 import type { Codepage } from './codepage.js';
 import { Console } from './console/console.js';
-import type { InputPipe } from './console/input-pipe.js';
+import { ConsoleFile } from './console/console-file.js';
+import type { DosHost } from './console/host.js';
 import { Keyboard } from './console/keyboard.js';
-import type { Output, Sink } from './console/output.js';
+import type { Output } from './console/output.js';
+import { openPort } from './console/ports.js';
 import { StandardIo } from './console/standard-io.js';
-import type { DosError } from './errors.js';
-import { openDevice } from './files/devices.js';
-import type { Directory } from './files/directory.js';
+import type { Dpmi } from './dpmi/entry.js';
+import { DosError, Errno } from './errors.js';
+import { DeviceChain } from './files/device-chain.js';
+import { ClockDevice, SinkDevice } from './files/devices.js';
+import { type Directory, FileAttribute } from './files/directory.js';
+import { DriveParameters, driveParametersOf } from './files/drive-parameters.js';
 import { FcbFiles } from './files/fcb-files.js';
 import { FileSystem, type LetterCase } from './files/file-system.js';
-import { FileTable, Handles } from './files/handles.js';
+import { FileTable } from './files/file-table.js';
+import { type Faces, Handles } from './files/handles.js';
 import { hasWildcards } from './files/names.js';
-import type { OpenFile } from './files/open-file.js';
+import { DeviceInfo, type FileDescription, type OpenFile, OpenMode } from './files/open-file.js';
 import { type Location, type PathRules, Paths } from './files/paths.js';
 import { findNext, type Match, type NameTest } from './files/search.js';
 import { Tickets } from './files/tickets.js';
 import { Arena, paragraphs } from './kernel/arena.js';
+import { isBuiltIn } from './kernel/built-in-drivers.js';
+import { CriticalErrors } from './kernel/critical-errors.js';
+import { DriverFile } from './kernel/driver-file.js';
+import { Drivers } from './kernel/drivers.js';
 import type { ExitKind } from './kernel/processes.js';
 import { Psp } from './kernel/psp.js';
-import { DOS_SEGMENT, KernelState, TABLES_SIZE, Table } from './kernel/tables.js';
+import { DOS_SEGMENT, KernelState, Lists, Table } from './layout.js';
 
 export interface DosOptions {
   /** The major version in the low byte. */
@@ -36,19 +46,11 @@ export interface DosOptions {
   readonly xms: number;
   readonly ems: number;
   readonly umb: number;
+  /** Whether there is a DPMI host. */
+  readonly dpmi?: boolean;
 }
 
-/** The host's side of the standard streams. */
-export interface DosHost {
-  readonly stdout: Sink;
-  readonly stderr: Sink;
-  /** Missing if standard input is the keyboard. */
-  readonly stdin: InputPipe | undefined;
-  /** Whether someone looks at the screen although stdout is no terminal, so that output must appear there too. */
-  readonly watchesScreen: boolean;
-  /** Whether a poll of stdin should stop the clock until the answer is certain. */
-  holdsForInput(): boolean;
-}
+export type { DosHost };
 
 // Work takes guest time, as it would under a real DOS. That also bounds how much of it one slice can give the host.
 const PATH_CLOCKS = 5000;
@@ -68,7 +70,12 @@ export class Dos {
   readonly calendar: Calendar;
   readonly paths: Paths;
   readonly files: FileSystem;
-  readonly fileTable = new FileTable();
+  readonly lists: Lists;
+  readonly devices: DeviceChain;
+  readonly driveParameters: DriveParameters;
+  readonly fileTable: FileTable;
+  readonly criticalErrors: CriticalErrors;
+  readonly drivers: Drivers;
   readonly fcbFiles: FcbFiles;
   /** The directories that searches are under way in. */
   readonly searched = new Tickets<Directory>();
@@ -81,13 +88,21 @@ export class Dos {
   switchCharacter = 0x2f;
   /** The last failure, whose message may say more than its number. */
   lastError: DosError | undefined;
+  dpmi: Dpmi | undefined;
   /** Whether a program has looked for a DPMI host and not found one. */
   missedDpmi = false;
+  /** How often Ctrl-C has been passed on to INT 23h. */
+  breaksRaised = 0;
+  /** A CON that has been loaded in place of DOS's own, opened raw. */
+  consoleDriver: DriverFile | undefined;
+  /** `image` has not been relocated. */
+  onProgramLoad: (psp: number, image: Uint8Array) => void = () => {};
   onProgramStart: (psp: Psp) => void = () => {};
   /** Called first thing when a process ends, in whatever way. */
   readonly onTerminate: ((psp: Psp, kind: ExitKind) => void)[] = [];
   /** INT 2Fh, by AX. Each part adds its own functions. */
   readonly multiplex: Record<number, ServiceTable<Dos>[number]> = {};
+  private readonly faces: Faces = new Map();
   private currentHandles: Handles | undefined;
 
   constructor(
@@ -103,14 +118,21 @@ export class Dos {
     this.services = bios.services;
     this.codepage = options.codepage;
     this.state = new KernelState(this.memory, linear(DOS_SEGMENT, Table.Swappable));
-    this.arena = new Arena(this.cpu, DOS_SEGMENT + paragraphs(TABLES_SIZE));
+    this.lists = new Lists(this.memory, linear(DOS_SEGMENT, Table.Lists));
+    this.arena = new Arena(this.cpu, DOS_SEGMENT + paragraphs(Table.End));
     this.calendar = new Calendar(bios);
-    this.paths = new Paths(this.codepage, () => this.state.drive);
-    this.files = new FileSystem(this.calendar, options.letterCase, () => this.state.psp);
+    this.devices = new DeviceChain(this.memory);
+    this.driveParameters = new DriveParameters(this.memory, options.version);
+    this.paths = new Paths(this.codepage, this.devices, this.lists, this.state, options.version);
+    this.files = new FileSystem(this.calendar, () => this.state.psp, options.letterCase, this.paths);
+    this.fileTable = new FileTable(this.memory, this.state, options.version, (file) => this.describe(file));
+    this.criticalErrors = new CriticalErrors(this);
+    this.drivers = new Drivers(this);
     this.fcbFiles = new FcbFiles(this.files);
     this.keyboard = new Keyboard(this);
     this.console = new Console(this);
     this.standardIo = new StandardIo(this);
+    this.onTerminate.push(() => this.console.resetRouting());
   }
 
   /** The current process. */
@@ -129,7 +151,7 @@ export class Dos {
   }
 
   handlesOf(psp: Psp): Handles {
-    return new Handles(psp, this.fileTable);
+    return new Handles(psp, this.fileTable, this.faces);
   }
 
   pathAt(address: number): string {
@@ -159,12 +181,42 @@ export class Dos {
 
   /** Opens a file or a device. */
   open(location: Location, mode: number): OpenFile {
-    return location.device
-      ? Object.assign(openDevice(this, location.device), { mode })
-      : this.files.open(location, mode);
+    return location.device ? this.openDevice(location.device, mode) : this.files.open(location, mode);
   }
 
-  create(location: Location, attributes = 0, mode?: number): OpenFile {
-    return location.device ? openDevice(this, location.device) : this.files.create(location, attributes, mode);
+  /** A label's handle leads nowhere. */
+  create(location: Location, attributes = 0, mode: number = OpenMode.ReadWrite, mustBeNew = false): OpenFile {
+    const isLabel = (attributes & FileAttribute.Label) !== 0;
+    if (location.device && attributes & ~FileAttribute.Changeable) throw new DosError(Errno.AccessDenied);
+    if (isLabel) this.files.createLabel(location);
+    if (isLabel || location.device) return this.openDevice(location.device ?? 'NUL', mode);
+    return this.files.create(location, attributes, mode, mustBeNew);
+  }
+
+  /** Opens the first device of a name in the chain. The console keeps its line editor whoever drives it. */
+  openDevice(name: string, mode: number = OpenMode.ReadWrite): OpenFile {
+    const header = this.devices.find(name);
+    const isForeign = header && !isBuiltIn(header) && header.pointer !== this.consoleDriver?.header.pointer;
+    const file = isForeign
+      ? new DriverFile(this, header)
+      : this.openBuiltIn(header && !isBuiltIn(header) ? 'CON' : name);
+    file.mode = mode;
+    return file;
+  }
+
+  openBuiltIn(name: string): OpenFile {
+    if (name === 'CON') return new ConsoleFile(this);
+    return name === 'CLOCK$' ? new ClockDevice(this.calendar) : (openPort(this.bios, name) ?? new SinkDevice(name));
+  }
+
+  private describe({ name, isDevice, info }: OpenFile): FileDescription {
+    const source = isDevice ? (this.devices.find(name)?.pointer ?? 0) : driveParametersOf(info & DeviceInfo.DriveMask);
+    return {
+      name,
+      source,
+      attributes: isDevice ? 0 : FileAttribute.Archive,
+      time: packTime(this.calendar.now),
+      size: 0,
+    };
   }
 }

@@ -1,24 +1,18 @@
-/** The character devices other than CON. */
+/** The character devices that are no more than a few lines. */
 
 import type { Routine } from '../../bios/services.js';
 import { DAY_MILLISECONDS } from '../../bios/time.js';
 import { littleEndian } from '../../core/memory.js';
 import { type Calendar, DOS_EPOCH } from '../calendar.js';
-import { ConsoleFile } from '../console/console-file.js';
-import type { Dos } from '../dos.js';
 import { DeviceInfo, immediately, NO_BYTES, OpenFile } from './open-file.js';
 
-const DEVICE = DeviceInfo.CharacterDriver | DeviceInfo.Device | DeviceInfo.NotAtEnd;
+const DEVICE = DeviceInfo.Device | DeviceInfo.NotAtEnd;
 export const EMS_DEVICE = 'EMMXXXX0';
 
-/** A device with nothing to read: NUL, a printer, or a port with nothing attached. */
-class SinkDevice extends OpenFile {
-  constructor(
-    name: string,
-    info: number,
-    private readonly accept?: (bytes: Uint8Array) => void,
-  ) {
-    super(name, DEVICE | info);
+/** A device that takes anything and gives nothing: NUL, or a memory manager. */
+export class SinkDevice extends OpenFile {
+  constructor(name: string) {
+    super(name, DEVICE | (name === 'NUL' ? DeviceInfo.Null : 0));
   }
 
   read(): Routine<Uint8Array> {
@@ -26,13 +20,12 @@ class SinkDevice extends OpenFile {
   }
 
   write(bytes: Uint8Array): Routine<number> {
-    this.accept?.(bytes);
     return immediately(bytes.length);
   }
 }
 
 /** CLOCK$ has one record: days since 1980 in a word, then minutes, hours, hundredths and seconds. */
-class ClockDevice extends OpenFile {
+export class ClockDevice extends OpenFile {
   constructor(private readonly calendar: Calendar) {
     super('CLOCK$', DEVICE | DeviceInfo.Clock);
   }
@@ -50,11 +43,4 @@ class ClockDevice extends OpenFile {
       this.calendar.set(Date.UTC(1980, 0, 1 + low + 256 * high, hours, minutes, seconds, 10 * hundredths));
     return immediately(bytes.length);
   }
-}
-
-export function openDevice(dos: Dos, name: string): OpenFile {
-  if (name === 'CON') return new ConsoleFile(dos);
-  if (name === 'CLOCK$') return new ClockDevice(dos.calendar);
-  if (name === 'PRN' || name === 'LPT1') return new SinkDevice(name, 0, dos.bios.print);
-  return new SinkDevice(name, name === 'NUL' ? DeviceInfo.Null : 0);
 }

@@ -14,6 +14,7 @@ export const enum FileAttribute {
   Device = 0x40,
   /** Those that hosts have no place for, which last as long as the machine. */
   Remembered = Hidden | System | Archive,
+  Changeable = Remembered | ReadOnly,
 }
 
 export interface FileFacts {

@@ -1,6 +1,6 @@
 import { byte, dword, struct, text, word } from '../../bios/struct.js';
 import type { Memory } from '../../core/memory.js';
-import { padPart } from './names.js';
+import { hasWildcards, padPart } from './names.js';
 import type { Paths } from './paths.js';
 import { driveIndex } from './volume.js';
 
@@ -18,6 +18,9 @@ export class Fcb extends struct({
   time: word(0x16),
   /** DOS's own part: which file is open. */
   ticket: word(0x18),
+  /** Also DOS's: what it last put in the fields above, to tell what the program has changed. See `FcbFiles`. */
+  stampDigest: word(0x1a),
+  reportedSize: dword(0x1c),
   record: byte(0x20),
   randomLow: word(0x21),
   randomHigh: byte(0x23),
@@ -38,6 +41,16 @@ export class Fcb extends struct({
     fcb.isExtended = true;
     fcb.attributes = memory.read8(address + EXTENSION_SIZE - 1);
     return fcb;
+  }
+
+  /** The date and the time, packed as everywhere else. */
+  get stamp(): number {
+    return this.date * 0x10000 + this.time;
+  }
+
+  set stamp(packed: number) {
+    this.date = packed >>> 16;
+    this.time = packed;
   }
 
   get sequential(): number {
@@ -77,17 +90,18 @@ export function parseIntoFcb(
   source: string,
   fcb: Fcb,
   control: number,
-  paths: Paths,
+  paths: Pick<Paths, 'findDrive'>,
 ): { length: number; status: number } {
-  const skipped = control & Parse.SkipSeparator ? (/^[ \t]*[:;,=+]?/.exec(source)?.[0].length ?? 0) : 0;
+  const skipped = control & Parse.SkipSeparator ? (/^[ \t]*[:;,=+<>|]?/.exec(source)?.[0].length ?? 0) : 0;
   const [parsed = '', letter, stem, extension] = FILE_NAME.exec(source.slice(skipped)) ?? [];
   const old = fcb.name;
+  const given = padPart(stem ?? '', 8) + padPart(extension ?? '', 3);
   if (letter) fcb.drive = driveIndex(letter) + 1;
   else if (!(control & Parse.KeepDrive)) fcb.drive = 0;
   fcb.name =
-    (!stem && control & Parse.KeepName ? old.slice(0, 8) : padPart(stem ?? '', 8)) +
-    (extension === undefined && control & Parse.KeepExtension ? old.slice(8) : padPart(extension ?? '', 3));
+    (!stem && control & Parse.KeepName ? old.slice(0, 8) : given.slice(0, 8)) +
+    (extension === undefined && control & Parse.KeepExtension ? old.slice(8) : given.slice(8));
   fcb.block = fcb.recordSize = 0;
-  const badDrive = letter !== undefined && paths.volumes[driveIndex(letter)] === undefined;
-  return { length: skipped + parsed.length, status: badDrive ? BAD_DRIVE : Number(/[*?]/.test(parsed)) };
+  const badDrive = letter !== undefined && paths.findDrive(driveIndex(letter) + 1 || -1) === undefined;
+  return { length: skipped + parsed.length, status: badDrive ? BAD_DRIVE : Number(hasWildcards(given)) };
 }

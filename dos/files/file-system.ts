@@ -1,61 +1,41 @@
 import type { Calendar } from '../calendar.js';
-import { type DriveFile, joinPath } from '../drives/drive.js';
+import { joinPath } from '../drives/drive.js';
 import { attempt, DosError, Errno } from '../errors.js';
 import { type Entry, FileAttribute, type FileFacts } from './directory.js';
-import { DiskFile } from './disk-file.js';
-import { NO_BYTES, OpenMode } from './open-file.js';
-import { isDirectory, type Location } from './paths.js';
-import { SharedFile } from './shared-file.js';
-import type { Volume } from './volume.js';
+import type { DiskFile } from './disk-file.js';
+import { DIRECTORY_TEXT_SIZE, isWithin } from './drive-letter.js';
+import { padName } from './names.js';
+import { DeviceInfo, OpenMode } from './open-file.js';
+import { OpenFiles, writes } from './open-files.js';
+import { isDirectory, type Location, type Paths } from './paths.js';
 
 export type LetterCase = 'lower' | 'upper';
 
 const MAX_PATH_LENGTH = 127;
+const CONCEALING = FileAttribute.Hidden | FileAttribute.System;
 
 /** What DOS does to files and directories, once a path has been located. */
-export class FileSystem {
-  private readonly shared = new Map<unknown, SharedFile>();
-
+export class FileSystem extends OpenFiles {
   constructor(
-    private readonly calendar: Calendar,
+    calendar: Calendar,
+    currentProcess: () => number,
     private readonly letterCase: LetterCase,
-    readonly currentProcess: () => number,
-  ) {}
-
-  /** Writes out every buffer, and drops what was read ahead. */
-  sync(): void {
-    for (const file of this.shared.values()) file.sync();
+    private readonly paths: Pick<Paths, 'letters' | 'locateIn'>,
+  ) {
+    super(calendar, currentProcess);
   }
 
-  /** Closes everything, even if something fails. */
-  shutDown(): void {
-    const [file] = this.shared.values();
-    if (file === undefined) return;
-    try {
-      this.dispose(file);
-    } finally {
-      this.shutDown();
-    }
-  }
-
-  /** The time to give a change, or undefined where the drive's own is right. */
-  timeFor({ drive }: Volume): number | undefined {
-    return drive.keepsTime && !this.calendar.isVirtual ? undefined : this.calendar.now;
-  }
-
-  open(location: Location, mode: number): DiskFile {
+  open(location: Location, mode: number, isBrief = false): DiskFile {
     const { entry, facts } = existing(location);
     const { volume } = entry.parent;
-    const writes = (mode & OpenMode.AccessMask) !== OpenMode.Read;
-    if (isDirectory(facts) || (writes && facts.attributes & FileAttribute.ReadOnly))
+    if (isDirectory(facts) || (writes(mode) && (facts.attributes & FileAttribute.ReadOnly || volume.readOnly)))
       throw new DosError(Errno.AccessDenied);
-    if (writes && volume.readOnly) throw new DosError(Errno.AccessDenied);
-    return this.adopt(entry, volume.drive.open(entry.path, writes), mode);
+    return this.adopt(entry, facts, volume.drive.open(entry.path, writes(mode)), mode, isBrief);
   }
 
   /** Opens a file, does something with it and closes it. */
   using<T>(location: Location, mode: number, action: (file: DiskFile) => T): T {
-    const file = this.open(location, mode);
+    const file = this.open(location, mode, true);
     try {
       return action(file);
     } finally {
@@ -71,93 +51,108 @@ export class FileSystem {
     );
   }
 
-  /** Makes a file, or empties the one that is there. */
-  create(location: Location, attributes = 0, mode: number = OpenMode.ReadWrite): DiskFile {
-    const { volume } = location.directory;
-    volume.requireWritable();
-    if (attributes & (FileAttribute.Directory | FileAttribute.Label)) throw new DosError(Errno.AccessDenied);
+  /** Makes a file, or empties the one that is there. If it `mustBeNew`, no other host process can slip in between. */
+  create(location: Location, attributes = 0, mode: number = OpenMode.ReadWrite, mustBeNew = false): DiskFile {
+    location.directory.volume.requireWritable();
+    if (attributes & ~FileAttribute.Changeable || isDirectory(location.facts)) throw new DosError(Errno.AccessDenied);
+    if (location.facts && mustBeNew) throw new DosError(Errno.FileExists);
     const writing = (mode & ~OpenMode.AccessMask) | OpenMode.ReadWrite;
-    const file = location.facts ? this.open(location, writing) : this.createNew(location, writing);
+    const file = location.facts
+      ? this.reopen(location, attributes, writing)
+      : this.createNew(location, writing, mustBeNew);
+    const given = attributes | FileAttribute.Archive;
     try {
-      file.writeNow(NO_BYTES);
-      if (attributes & ~FileAttribute.Archive)
-        this.applyAttributes(file.entry, attributes | FileAttribute.Archive, false);
+      file.resize(0);
+      if (given !== FileAttribute.Archive) this.applyAttributes(file.entry, given, false);
     } catch (error) {
       file.close();
       throw error;
     }
+    file.facts = { attributes: given, size: 0, modified: this.calendar.now };
     file.mode = mode;
+    file.info |= DeviceInfo.Unwritten;
     return file;
   }
 
-  release(file: DiskFile): void {
-    const { shared } = file;
-    if (!shared.openings.delete(file) || this.shared.get(shared.file.identity) !== shared) return;
-    shared.dropLocks((lock) => lock.owner === file);
-    if (shared.openings.size === 0) this.dispose(shared);
-    else shared.sync();
+  /** A volume has one label, which has to be deleted before it can get another. */
+  createLabel({ directory: { volume }, name }: Location): void {
+    volume.requireWritable();
+    if (volume.label || name === '') throw new DosError(Errno.AccessDenied);
+    volume.label = { name: padName(name), modified: this.calendar.now };
   }
 
-  dropLocksOf(process: number): void {
-    for (const file of this.shared.values()) file.dropLocks((lock) => lock.process === process);
-  }
-
-  remove(location: Location): void {
+  remove(location: Location, evenIfReadOnly = false): void {
     const { entry, facts } = existing(location);
-    if (facts.attributes & (FileAttribute.Directory | FileAttribute.ReadOnly)) throw new DosError(Errno.AccessDenied);
+    const isReadOnly = (facts.attributes & FileAttribute.ReadOnly) !== 0;
+    if (isDirectory(facts) || (isReadOnly && !evenIfReadOnly)) throw new DosError(Errno.AccessDenied);
+    this.requireUnshared(entry);
     this.unlink(entry);
   }
 
+  /** Only by its long name can a directory be moved into another. */
   rename(from: Location, to: Location): void {
+    if (to.directory.volume !== from.directory.volume) throw new DosError(Errno.NotSameDevice);
+    if (from.device) throw new DosError(Errno.AccessDenied);
     const { entry, facts } = existing(from);
     const { volume } = entry.parent;
-    if (to.directory.volume !== volume) throw new DosError(Errno.NotSameDevice);
     volume.requireWritable();
     const respells = to.long && to.entry === entry;
-    if (to.device || (to.facts && !respells) || (isDirectory(facts) && isInUse(entry)))
+    if (isDirectory(facts)) this.requireIdle(entry.dosPath);
+    if (to.device || (to.facts && !respells) || (isDirectory(facts) && !to.long && to.directory !== entry.parent))
       throw new DosError(Errno.AccessDenied);
+    this.requireUnshared(entry);
     const name = this.driveName(to);
     if (respells && name === entry.name) return;
     volume.drive.rename(entry.path, joinPath(to.directory.path, name));
     entry.parent.noteRemoved(entry);
-    to.directory.noteAdded(name).remembered = entry.remembered;
+    const renamed = to.directory.noteAdded(name);
+    renamed.remembered = entry.remembered;
+    for (const file of this.openingsOf(entry)) file.entry = renamed;
   }
 
   makeDirectory(location: Location): void {
-    const { volume } = location.directory;
+    const { directory, facts, device, long } = location;
+    const { volume } = directory;
     volume.requireWritable();
-    if (location.facts || location.device) throw new DosError(Errno.AccessDenied);
+    if (facts || device || (!long && directory.dosPathOf(location.name).length >= DIRECTORY_TEXT_SIZE))
+      throw new DosError(Errno.AccessDenied);
     const name = this.driveName(location);
-    volume.drive.makeDirectory(joinPath(location.directory.path, name));
-    const { path } = location.directory.noteAdded(name);
+    volume.drive.makeDirectory(joinPath(directory.path, name));
+    const { path } = directory.noteAdded(name);
     const time = this.timeFor(volume);
     if (time !== undefined) attempt(() => volume.drive.setTime(path, time));
   }
 
-  removeDirectory({ entry, facts }: Location): void {
-    if (!isDirectory(facts)) throw new DosError(Errno.PathNotFound);
-    if (entry === undefined) throw new DosError(Errno.AccessDenied);
-    if (entry.dosPath === entry.parent.volume.cwdPath) throw new DosError(Errno.CurrentDirectory);
+  removeDirectory({ directory, entry, facts, device }: Location): void {
+    if (facts === undefined && device === undefined) throw new DosError(Errno.PathNotFound);
+    if (isDirectory(facts)) this.requireIdle(entry?.dosPath ?? directory.dosPath);
+    if (entry === undefined || !isDirectory(facts)) throw new DosError(Errno.AccessDenied);
     this.unlink(entry);
   }
 
+  /** The long-name call also takes the directory bit of a directory. */
   setAttributes(location: Location, attributes: number): void {
+    const allowed = FileAttribute.Changeable | (location.long ? (location.facts?.attributes ?? 0) : 0);
+    if (attributes & ~allowed || location.device) throw new DosError(Errno.AccessDenied);
     const { entry, facts } = existing(location);
     entry.parent.volume.requireWritable();
-    if (attributes & ~facts.attributes & (FileAttribute.Directory | FileAttribute.Label))
-      throw new DosError(Errno.AccessDenied);
-    const kept = isDirectory(facts) ? attributes & ~FileAttribute.ReadOnly : attributes;
-    this.applyAttributes(entry, kept, (facts.attributes & FileAttribute.ReadOnly) !== 0);
-  }
-
-  markForArchive(entry: Entry): void {
-    if (entry.remembered !== undefined) entry.remembered |= FileAttribute.Archive;
+    this.requireUnshared(entry);
+    // On a directory the read-only bit forbids nothing, so the host must not hear of it.
+    if (isDirectory(facts)) entry.remembered = attributes & FileAttribute.Changeable;
+    else this.applyAttributes(entry, attributes, (facts.attributes & FileAttribute.ReadOnly) !== 0);
   }
 
   private applyAttributes(entry: Entry, attributes: number, wasReadOnly: boolean): void {
     const readOnly = (attributes & FileAttribute.ReadOnly) !== 0;
     if (readOnly !== wasReadOnly) entry.parent.volume.drive.setReadOnly(entry.path, readOnly);
     entry.remembered = attributes & FileAttribute.Remembered;
+  }
+
+  /** Refuses a directory that is some letter's current one, or lies above one. */
+  private requireIdle(directory: string): void {
+    const current = this.paths.letters.map(({ path }) => path);
+    if (current.includes(directory)) throw new DosError(Errno.CurrentDirectory);
+    if (current.some((path) => isWithin(path, directory))) throw new DosError(Errno.AccessDenied);
   }
 
   private unlink(entry: Entry): void {
@@ -167,11 +162,26 @@ export class FileSystem {
     entry.parent.noteRemoved(entry);
   }
 
-  private createNew(location: Location, mode: number): DiskFile {
+  /** A hidden or system file is replaced only by one who names it so. A dot at the start of a name is no such guard. */
+  private reopen(location: Location, attributes: number, mode: number): DiskFile {
+    if ((location.entry?.remembered ?? 0) & CONCEALING & ~attributes) throw new DosError(Errno.AccessDenied);
+    return this.open(location, mode);
+  }
+
+  private createNew(location: Location, mode: number, mustBeNew: boolean): DiskFile {
     const { directory } = location;
     const name = this.driveName(location);
-    const file = directory.volume.drive.create(joinPath(directory.path, name));
-    return this.adopt(directory.noteAdded(name), file, mode);
+    try {
+      const file = directory.volume.drive.create(joinPath(directory.path, name));
+      return this.adopt(directory.noteAdded(name), { attributes: 0, size: 0, modified: 0 }, file, mode);
+    } catch (error) {
+      if (mustBeNew || !(error instanceof DosError && error.code === Errno.FileExists)) throw error;
+    }
+    // Another host process has made it first.
+    directory.refresh(true);
+    const again = this.paths.locateIn(directory, location.name, location.long);
+    if (again.facts === undefined) throw new DosError(Errno.AccessDenied);
+    return this.open(again, mode);
   }
 
   /** The name that a new entry gets on the drive. A long name keeps its own letter case. */
@@ -189,40 +199,9 @@ export class FileSystem {
       codepage.canEncode(letter.toLowerCase()) ? letter.toLowerCase() : letter,
     ).join('');
   }
-
-  private adopt(entry: Entry, opened: DriveFile, mode: number): DiskFile {
-    const writes = (mode & OpenMode.AccessMask) !== OpenMode.Read;
-    const shared = this.shared.get(opened.identity) ?? new SharedFile(opened, entry.dosPath);
-    if (shared.file !== opened) {
-      const upgrades = writes && !shared.writable;
-      (upgrades ? shared.file : opened).close();
-      if (upgrades) shared.file = opened;
-    }
-    shared.writable ||= writes;
-    shared.checkSharing(mode);
-    const file = new DiskFile(this, entry, shared);
-    file.mode = mode;
-    shared.openings.add(file);
-    this.shared.set(opened.identity, shared);
-    return file;
-  }
-
-  private dispose(shared: SharedFile): void {
-    this.shared.delete(shared.file.identity);
-    try {
-      shared.sync();
-    } finally {
-      attempt(() => shared.file.close());
-    }
-  }
 }
 
 export function existing({ entry, facts }: Location): { entry: Entry; facts: FileFacts } {
   if (entry === undefined || facts === undefined) throw new DosError(facts ? Errno.AccessDenied : Errno.FileNotFound);
   return { entry, facts };
-}
-
-/** Whether a directory is the current one or lies above it. */
-function isInUse(entry: Entry): boolean {
-  return `${entry.parent.volume.cwdPath}\\`.startsWith(`${entry.dosPath}\\`);
 }

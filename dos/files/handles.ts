@@ -1,7 +1,7 @@
-import { farToLinear } from '../../core/memory.js';
+import { farToLinear, type Memory } from '../../core/memory.js';
 import { DosError, Errno } from '../errors.js';
-import { NO_FILE, type Psp } from '../kernel/psp.js';
-import { type OpenFile, OpenMode } from './open-file.js';
+import { type FileTable, NO_FILE } from './file-table.js';
+import { DeviceInfo, type OpenFile } from './open-file.js';
 
 export const enum Handle {
   Input,
@@ -11,49 +11,34 @@ export const enum Handle {
   Printer,
 }
 
-/** The system file table: every open file of every process, by the number that handle tables hold. */
-export class FileTable {
-  private readonly files: (OpenFile | undefined)[] = [];
-
-  at(number: number): OpenFile | undefined {
-    return this.files[number];
-  }
-
-  numberOf(file: OpenFile): number {
-    return this.files.indexOf(file);
-  }
-
-  requireRoom(): number {
-    let number = 0;
-    while (this.files[number] !== undefined) number++;
-    if (number >= NO_FILE) throw new DosError(Errno.TooManyOpenFiles);
-    return number;
-  }
-
-  /** Counts one more reference to a file, and returns its number. */
-  retain(file: OpenFile): number {
-    const number = file.references > 0 ? this.numberOf(file) : this.requireRoom();
-    this.files[number] = file;
-    file.references++;
-    return number;
-  }
-
-  release(file: OpenFile): void {
-    if (--file.references > 0) return;
-    this.files[this.numberOf(file)] = undefined;
-    file.close();
-  }
+/** What a PSP says of its handles. */
+export interface HandleOwner {
+  readonly memory: Memory;
+  readonly segment: number;
+  readonly handleCount: number;
+  readonly handleTable: number;
 }
+
+/**
+ * By process and handle, the face of a file that it was last given. DOS has one opening of CON behind handles 0 to 2,
+ * but the host has a standard output and a standard error, and a copy of either handle has to lead to the same one.
+ */
+export type Faces = Map<number, OpenFile>;
 
 /** One process's handles. The table is the PSP's, which programs read and change for themselves. */
 export class Handles {
   constructor(
-    readonly psp: Psp,
+    readonly psp: HandleOwner,
     private readonly table: FileTable,
+    private readonly faces: Faces,
   ) {}
 
   find(handle: number): OpenFile | undefined {
-    return handle < this.psp.handleCount ? this.table.at(this.psp.memory.read8(this.addressOf(handle))) : undefined;
+    if (handle >= this.psp.handleCount) return undefined;
+    const file = this.table.at(this.psp.memory.read8(this.addressOf(handle)));
+    if (file?.faces === undefined) return file;
+    const face = this.faces.get(this.keyOf(handle));
+    return face !== undefined && face.number === file.number ? face : file;
   }
 
   get(handle: number): OpenFile {
@@ -63,9 +48,9 @@ export class Handles {
   }
 
   lowestFree(): number {
-    for (let handle = 0; handle < this.psp.handleCount; handle++) {
-      if (this.psp.memory.read8(this.addressOf(handle)) === NO_FILE) return handle;
-    }
+    const { memory, handleCount } = this.psp;
+    const table = this.addressOf(0);
+    for (let handle = 0; handle < handleCount; handle++) if (memory.read8(table + handle) === NO_FILE) return handle;
     throw new DosError(Errno.TooManyOpenFiles);
   }
 
@@ -81,7 +66,12 @@ export class Handles {
   set(handle: number, file: OpenFile | undefined): void {
     if (handle >= this.psp.handleCount) throw new DosError(Errno.InvalidHandle);
     const old = this.find(handle);
-    this.psp.memory.write8(this.addressOf(handle), file ? this.table.retain(file) : NO_FILE);
+    const number = file ? this.table.retain(file) : NO_FILE;
+    this.psp.memory.write8(this.addressOf(handle), number);
+    if (file && this.table.at(number)?.faces) this.faces.set(this.keyOf(handle), file);
+    else this.faces.delete(this.keyOf(handle));
+    file?.noteHandle(true);
+    old?.noteHandle(false);
     if (old) this.table.release(old);
   }
 
@@ -91,17 +81,21 @@ export class Handles {
   }
 
   closeAll(): void {
-    for (let handle = 0; handle < this.psp.handleCount; handle++) if (this.find(handle)) this.close(handle);
+    for (let handle = this.psp.handleCount - 1; handle >= 0; handle--) if (this.find(handle)) this.close(handle);
   }
 
   inheritFrom(parent: Handles): void {
     for (let handle = 0; handle < this.psp.handleCount; handle++) {
       const file = parent.find(handle);
-      if (file && !(file.mode & OpenMode.NoInherit)) this.set(handle, file);
+      if (file && !(file.info & DeviceInfo.NoInherit)) this.set(handle, file);
     }
   }
 
   private addressOf(handle: number): number {
     return farToLinear(this.psp.handleTable) + handle;
+  }
+
+  private keyOf(handle: number): number {
+    return (handle << 16) | this.psp.segment;
   }
 }

@@ -1,7 +1,12 @@
 import type { Codepage } from '../codepage.js';
 import { DosError, Errno } from '../errors.js';
+import type { KernelState, Lists } from '../layout.js';
+import { upperAscii } from '../text.js';
+import type { DeviceChain } from './device-chain.js';
 import { type Directory, type Entry, FileAttribute, type FileFacts } from './directory.js';
-import { cutName, DEVICE_NAMES, hasWildcards, isLongName, stemOf } from './names.js';
+import { DIRECTORY_TEXT_SIZE, type DriveLetter } from './drive-letter.js';
+import { DriveTable } from './drive-table.js';
+import { cutName, hasWildcards, isLongName, stemOf } from './names.js';
 import { driveIndex, type Volume } from './volume.js';
 
 export interface PathRules {
@@ -9,6 +14,8 @@ export interface PathRules {
   long?: boolean;
   /** The last name may be a pattern. */
   wildcards?: boolean;
+  /** A separator at the end makes the path lead nowhere, as it does for the calls that take short names. */
+  strict?: boolean;
 }
 
 /** A path from the root of a volume, with no dots left in it. */
@@ -28,7 +35,12 @@ export interface Location {
   readonly facts?: FileFacts;
 }
 
-const MAX_DIRECTORY_LENGTH = 64;
+/** A path as the user knows it, before a joined drive has taken the place of its directory. */
+interface SpeltPath extends ParsedPath {
+  readonly drive: DriveLetter;
+}
+
+const SEPARATOR = /[\\/]/;
 
 export function isDirectory(facts: FileFacts | undefined): boolean {
   return ((facts?.attributes ?? 0) & FileAttribute.Directory) !== 0;
@@ -38,63 +50,39 @@ export function formatPath({ volume, names }: ParsedPath): string {
   return `${volume.letter}:\\${names.join('\\')}`;
 }
 
-/** The drive letters, and the way from a DOS path to a place on one of them. */
-export class Paths {
-  readonly volumes: (Volume | undefined)[] = [];
-  readonly deviceNames = new Set(DEVICE_NAMES);
+/** The way from a DOS path to a place on a volume. */
+export class Paths extends DriveTable {
   /** Hears of each path before it is followed. */
   onLocate: ((path: string) => void) | undefined;
   /** Rewrites a path that is about to be cut to 8.3. */
   beforeCutting: ((path: string) => string) | undefined;
+  /** The index of the volume that was last looked at, for a critical error to name. */
+  latest = 0;
+  /** The last text that was found in the table, and its names. */
+  private known = { text: '', names: [] as readonly string[] };
 
   constructor(
     private readonly codepage: Codepage,
-    private readonly currentDrive: () => number,
-  ) {}
-
-  mount(volume: Volume): Volume {
-    this.volumes[volume.index] = volume;
-    return volume;
-  }
-
-  /** A drive letter as the user knows it. 0 is the current drive and 1 is A:. */
-  drive(number = 0): Pick<Volume, 'index' | 'letter' | 'cwd' | 'cwdPath'> {
-    return this.volume(number);
-  }
-
-  /** By DOS's usual numbering: 0 is the current drive and 1 is A:. */
-  volume(number = 0): Volume {
-    const volume = this.volumes[number === 0 ? this.currentDrive() : number - 1];
-    if (volume === undefined) throw new DosError(Errno.InvalidDrive);
-    return volume;
+    private readonly devices: DeviceChain,
+    lists: Lists,
+    state: KernelState,
+    version: number,
+  ) {
+    super(lists, state, version);
   }
 
   /** Looks at no drive. A path can never climb above its root. */
-  parse(path: string, { long = false, wildcards = false }: PathRules = {}): ParsedPath {
-    const hasDrive = path[1] === ':';
-    const volume = this.volumes[hasDrive ? driveIndex(path) : this.currentDrive()];
-    if (volume === undefined || path === '') throw new DosError(path === '' ? Errno.FileNotFound : Errno.PathNotFound);
-    const rest = path.slice(hasDrive ? 2 : 0);
-    const names = /^[\\/]/.test(rest) ? [] : [...volume.cwd];
-    const parts = rest.split(/[\\/]/).filter((part) => part !== '');
-    for (const [i, part] of parts.entries()) {
-      const isLast = i === parts.length - 1;
-      const dots = /^(\.\.?) *$/.exec(part)?.[1];
-      if (dots === '..' && names.pop() === undefined) throw new DosError(Errno.PathNotFound);
-      if (dots !== undefined) continue;
-      const name = this.cleanName(part, long);
-      if (name === undefined || (hasWildcards(name) && !(isLast && wildcards))) {
-        throw new DosError(isLast ? Errno.FileNotFound : Errno.PathNotFound);
-      }
-      names.push(name);
-    }
-    return { volume, names };
+  parse(path: string, rules: PathRules = {}): ParsedPath {
+    const spelt = this.spell(path, rules);
+    const join = this.joinOf(spelt);
+    return join ? { volume: join.volume, names: spelt.names.slice(join.names.length) } : spelt;
   }
 
   /** Fails unless everything before the last name is a directory. */
   locate(path: string, rules: PathRules = {}): Location {
     this.onLocate?.(path);
     const { volume, names } = this.parse(rules.long ? path : (this.beforeCutting?.(path) ?? path), rules);
+    this.latest = volume.index;
     const name = names.at(-1) ?? '';
     const long = rules.long ?? false;
     const device = this.deviceNamed(name);
@@ -113,8 +101,8 @@ export class Paths {
   }
 
   deviceNamed(name: string): string | undefined {
-    const stem = stemOf(name).toUpperCase();
-    return this.deviceNames.has(stem) ? stem : undefined;
+    const stem = upperAscii(stemOf(name));
+    return this.devices.find(stem) && stem;
   }
 
   /** The directory that a path names. */
@@ -128,13 +116,16 @@ export class Paths {
     return directory;
   }
 
-  /** Returns the volume, whose drive does not become the current one. */
-  changeDirectory(path: string, rules?: PathRules): Volume {
+  /** Returns the drive, which does not become the current one. */
+  changeDirectory(path: string, rules: PathRules = {}): DriveLetter {
     const { entry, directory, facts } = this.locateDirectory(path, rules);
-    const shortPath = entry?.dosPath.slice(3) ?? '';
-    if (!isDirectory(facts) || shortPath.length >= MAX_DIRECTORY_LENGTH) throw new DosError(Errno.PathNotFound);
-    directory.volume.cwd = entry ? shortPath.split('\\') : [];
-    return directory.volume;
+    const spelt = this.spell(path, rules);
+    const join = this.joinOf(spelt);
+    const real = entry?.dosPath ?? directory.dosPath;
+    const text = join ? formatPath({ ...spelt, names: join.names }) + (entry ? real.slice(2) : '') : real;
+    if (!isDirectory(facts) || text.length >= DIRECTORY_TEXT_SIZE) throw new DosError(Errno.PathNotFound);
+    spelt.drive.path = text;
+    return spelt.drive;
   }
 
   /** As `locate`, for the calls that know no error but a missing path. */
@@ -144,6 +135,53 @@ export class Paths {
     } catch (error) {
       throw error instanceof DosError && error.code === Errno.FileNotFound ? new DosError(Errno.PathNotFound) : error;
     }
+  }
+
+  private spell(path: string, { long = false, wildcards = false, strict = false }: PathRules): SpeltPath {
+    if (path === '') throw new DosError(Errno.FileNotFound);
+    const hasDrive = path[1] === ':';
+    const drive = this.findDrive(hasDrive ? driveIndex(path) + 1 || -1 : 0);
+    const volume = drive && this.volumeOf(drive);
+    if (drive === undefined || volume === undefined) throw new DosError(Errno.PathNotFound);
+    const parts = path.slice(hasDrive ? 2 : 0).split(SEPARATOR);
+    const depth = drive.rootLength > 2 ? this.namesIn(drive.root).length : 0;
+    const isAbsolute = parts.length > 1 && parts[0] === '';
+    const names = this.namesIn(drive.path).slice(0, isAbsolute ? depth : undefined);
+    for (let i = 0; i < parts.length; i++) {
+      const part = parts[i];
+      const dots = part[0] === '.' ? /^(\.\.?) *$/.exec(part)?.[1] : undefined;
+      if (dots === '..' && names.length <= depth) throw new DosError(Errno.PathNotFound);
+      if (dots === '..') names.pop();
+      if (dots !== undefined || part === '') continue;
+      const isLast = i === parts.length - 1;
+      const name = this.cleanName(part, long);
+      if (name === undefined || (hasWildcards(name) && !(isLast && wildcards)))
+        throw new DosError(isLast ? Errno.FileNotFound : Errno.PathNotFound);
+      names.push(name);
+    }
+    if (strict && parts.length > 1 && parts.at(-1) === '' && names.length > depth)
+      throw new DosError(Errno.PathNotFound);
+    return { drive, volume, names };
+  }
+
+  /** The names in a text of the table, which a program may have filled with anything. */
+  private namesIn(text: string): readonly string[] {
+    if (text === this.known.text) return this.known.names;
+    const parts = text.slice(2).split(SEPARATOR).filter(Boolean);
+    const names = parts.flatMap((part) => this.cleanName(part, false) ?? []);
+    if (names.length < parts.length || names.some(hasWildcards)) throw new DosError(Errno.PathNotFound);
+    this.known = { text, names };
+    return names;
+  }
+
+  /** The joined volume that a path leads into, and the names of the directory that it stands in for. */
+  private joinOf({ volume, names }: ParsedPath): ParsedPath | undefined {
+    for (const drive of this.joined) {
+      const [at, joined] = [this.namesIn(drive.path), this.volumes[drive.index]];
+      const leadsThere = at.every((name, i) => name === this.codepage.toUpper(names[i] ?? ''));
+      if (joined && leadsThere && this.volumeOf(drive) === volume) return { volume: joined, names: at };
+    }
+    return undefined;
   }
 
   private cleanName(part: string, long: boolean): string | undefined {

@@ -1,5 +1,5 @@
 import { type Directory, type Entry, FileAttribute, type FileFacts } from './directory.js';
-import { hasWildcards, matchesLong, matchesPadded, padName } from './names.js';
+import { hasWildcards, matchesLong, matchesPadded, padName, unpadName } from './names.js';
 import type { Location } from './paths.js';
 
 export interface Match extends FileFacts {
@@ -29,11 +29,24 @@ export function nameTest({ name, long, directory }: Location): NameTest {
   return (short, longName) => matchesLong(pattern, short) || matchesLong(pattern, codepage.toUpper(longName()));
 }
 
-/** No drive has a label, so a search for only that finds nothing. */
-function admits(attributes: number, facts: FileFacts | undefined): facts is FileFacts {
-  return (
-    facts !== undefined && attributes !== FileAttribute.Label && (facts.attributes & ASKED_FOR & ~attributes) === 0
-  );
+function wantsOnlyLabel(attributes: number): boolean {
+  return (attributes & (ASKED_FOR | FileAttribute.Label)) === FileAttribute.Label;
+}
+
+/** Hidden and system files and directories are found only by those who ask for them. */
+export function admits(attributes: number, facts: FileFacts | undefined): facts is FileFacts {
+  return facts !== undefined && !wantsOnlyLabel(attributes) && (facts.attributes & ASKED_FOR & ~attributes) === 0;
+}
+
+/** The label stands in the root, where other directories have their dots. */
+function findLabel({ volume, entry }: Directory, test: NameTest, attributes: number): Match | undefined {
+  const { label } = volume;
+  if (label === undefined || !(attributes & FileAttribute.Label) || (entry && !wantsOnlyLabel(attributes)))
+    return undefined;
+  const short = unpadName(label.name);
+  if (!test(short, () => short)) return undefined;
+  const facts = { attributes: FileAttribute.Label | FileAttribute.Archive, size: 0, modified: label.modified };
+  return { ...facts, short, long: short, next: DOTS.length };
 }
 
 function matchOf(entry: Entry, facts: FileFacts, next: number): Match {
@@ -41,6 +54,8 @@ function matchOf(entry: Entry, facts: FileFacts, next: number): Match {
 }
 
 export function findNext(directory: Directory, test: NameTest, attributes: number, from: number): Match | undefined {
+  const label = from === 0 ? findLabel(directory, test, attributes) : undefined;
+  if (label || wantsOnlyLabel(attributes)) return label;
   for (let position = from; position < DOTS.length + directory.slots.length; position++) {
     const dots = DOTS[position];
     const entry = dots ? directory.entry : directory.slots[position - DOTS.length];
@@ -57,9 +72,10 @@ export function findNext(directory: Directory, test: NameTest, attributes: numbe
 /** `now` is the time to report for a device. */
 export function findFirst(location: Location, attributes: number, now: number): Match | undefined {
   const { directory, name, device, entry, facts } = location;
-  if (device)
+  if (device && !wantsOnlyLabel(attributes))
     return { attributes: FileAttribute.Device, size: 0, modified: now, short: device, long: device, next: SEARCH_OVER };
-  if (!hasWildcards(name)) return entry && admits(attributes, facts) ? matchOf(entry, facts, SEARCH_OVER) : undefined;
+  if (entry && admits(attributes, facts)) return matchOf(entry, facts, SEARCH_OVER);
+  if (!hasWildcards(name)) return findLabel(directory, nameTest(location), attributes);
   directory.refresh(true);
   return findNext(directory, nameTest(location), attributes, 0);
 }

@@ -7,13 +7,15 @@ import type { Nicknames } from './nicknames.js';
 /** The size that every drive claims. Each figure, and the bytes in a cluster, fits a signed 16-bit number. */
 export const DISK = { bytesPerSector: 512, sectorsPerCluster: 32, clusters: 0x7fff, freeClusters: 0x7000 } as const;
 export const FREE_BYTES = DISK.bytesPerSector * DISK.sectorsPerCluster * DISK.freeClusters;
+const FIRST_SERIAL_NUMBER = 0x19910600;
 
 /** A drive under its letter. */
 export class Volume {
   readonly root = new Directory(this);
   nicknames: Nicknames | undefined;
-  /** The short names that lead to the current directory. */
-  cwd: readonly string[] = [];
+  /** In 11 characters. Like the serial number, it lasts as long as the machine. */
+  label: { name: string; modified: number } | undefined;
+  serialNumber: number;
 
   /** `index` is 0 for A:. */
   constructor(
@@ -21,18 +23,18 @@ export class Volume {
     readonly drive: Drive,
     readonly readOnly: boolean,
     readonly codepage: Codepage,
-  ) {}
+  ) {
+    this.serialNumber = FIRST_SERIAL_NUMBER + index;
+  }
 
   get letter(): string {
-    return String.fromCharCode(0x41 + this.index);
+    return driveLetter(this.index);
   }
 
-  get serialNumber(): number {
-    return 0x19910600 + this.index;
-  }
+  currentPath = (): string => '';
 
   get cwdPath(): string {
-    return `${this.letter}:\\${this.cwd.join('\\')}`;
+    return this.currentPath();
   }
 
   requireWritable(): void {
@@ -49,4 +51,8 @@ export class Volume {
 
 export function driveIndex(letter: string): number {
   return (letter.charCodeAt(0) & ~0x20) - 0x41;
+}
+
+export function driveLetter(index: number): string {
+  return String.fromCharCode(0x41 + index);
 }

@@ -109,7 +109,8 @@ export class Arena {
 
   /** A block that cannot grow enough grows as far as it can. */
   resize(block: number, size: number): void {
-    const mcb = this.headerOf(block);
+    const mcb = this.mcbAt(block - 1);
+    if (!mcb.isValid) throw new DosError(Errno.ArenaTrashed);
     this.absorbFreeNeighbours(mcb);
     if (size > mcb.size) throw new OutOfMemory(mcb.size);
     if (size < mcb.size) this.split(mcb, size);

@@ -1,15 +1,14 @@
 import { farPointer, linear } from '../../core/memory.js';
-import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { BAD_DRIVE, Fcb } from '../files/fcb.js';
-import { existing } from '../files/file-system.js';
+import { existing, type FileSystem } from '../files/file-system.js';
 import { stemOf } from '../files/names.js';
 import { OpenMode } from '../files/open-file.js';
-import type { Location } from '../files/paths.js';
+import type { Location, Paths } from '../files/paths.js';
 import { paragraphs, SYSTEM_OWNER } from './arena.js';
 import { formatEnvironment } from './environment.js';
 import { type Executable, placeExecutable, readExecutable } from './executable.js';
-import { createChildPsp } from './processes.js';
+import { createChildPsp, type LoadedProgram, type ProcessParts } from './processes.js';
 import { PSP_PARAGRAPHS, PSP_SIZE, type Psp, PspOffset } from './psp.js';
 
 /** What a parent hands to a child. */
@@ -20,33 +19,30 @@ export interface Inheritance {
   readonly fcbs: readonly Uint8Array[];
 }
 
-/** A program that is ready to start. */
-export interface LoadedProgram {
-  readonly psp: Psp;
-  readonly entry: number;
-  readonly stack: number;
-  /** Says in AL and AH whether the two FCBs name a drive that does not exist. */
-  readonly ax: number;
+export interface LoaderParts extends ProcessParts {
+  readonly files: FileSystem;
+  readonly paths: Paths;
+  onProgramLoad(psp: number, image: Uint8Array): void;
 }
 
 /** A .COM program needs some stack, whatever its size. */
 const MIN_COM_STACK = 0x10;
 const SEGMENT_PARAGRAPHS = 0x1000;
 
-export function readProgram(dos: Dos, location: Location): Executable {
-  return dos.files.using(location, OpenMode.Read | OpenMode.DenyNone, readExecutable);
+export function readProgram({ files }: Pick<LoaderParts, 'files'>, location: Location): Executable {
+  return files.using(location, OpenMode.Read, readExecutable);
 }
 
 /** Makes a process of a program: its environment, its memory and its PSP. */
-export function loadProgram(dos: Dos, location: Location, inheritance: Inheritance): LoadedProgram {
-  const { arena, memory } = dos;
-  const program = readProgram(dos, location);
+export function loadProgram(parts: LoaderParts, location: Location, inheritance: Inheritance): LoadedProgram {
+  const { arena, memory } = parts;
+  const program = readProgram(parts, location);
   const { entry } = existing(location);
   const environmentText = formatEnvironment(inheritance.environment, entry.dosPath);
   const environment = arena.allocate(paragraphs(environmentText.length), SYSTEM_OWNER);
   let segment: number;
   try {
-    segment = allocateFor(dos, program);
+    segment = allocateFor(parts, program);
   } catch (error) {
     arena.free(environment);
     throw error;
@@ -57,22 +53,24 @@ export function loadProgram(dos: Dos, location: Location, inheritance: Inheritan
   memory.writeText(linear(environment), environmentText);
 
   memory.fill(linear(segment), PSP_SIZE, 0);
-  const psp = createChildPsp(dos, segment, block.end);
+  const psp = createChildPsp(parts, segment, block.end);
   psp.environment = environment;
   memory.writeBytes(psp.address + PspOffset.Tail, inheritance.tail);
   const [al, ah] = [PspOffset.FirstFcb, PspOffset.SecondFcb].map((at, i) => {
     memory.writeBytes(psp.address + at, inheritance.fcbs[i]);
     const { drive } = new Fcb(memory, psp.address + at);
-    return drive === 0 || dos.paths.volumes[drive - 1] ? 0 : BAD_DRIVE;
+    return parts.paths.findDrive(drive) ? 0 : BAD_DRIVE;
   });
-  return { psp, ax: (ah << 8) | al, ...place(dos, program, psp) };
+  const start = place(parts, program, psp);
+  parts.onProgramLoad(segment, program.image);
+  return { psp, ax: (ah << 8) | al, ...start };
 }
 
 function loadsHigh({ header }: Executable): boolean {
-  return header?.minExtra === 0 && header.maxExtra === 0;
+  return header?.maxExtra === 0;
 }
 
-function allocateFor({ arena }: Dos, program: Executable): number {
+function allocateFor({ arena }: LoaderParts, program: Executable): number {
   const { header } = program;
   const base = PSP_PARAGRAPHS + program.paragraphs;
   const least = base + (header?.minExtra ?? MIN_COM_STACK);
@@ -87,7 +85,7 @@ function allocateFor({ arena }: Dos, program: Executable): number {
   return arena.allocate(Math.min(most, largest), SYSTEM_OWNER);
 }
 
-function place({ memory }: Dos, program: Executable, psp: Psp): Pick<LoadedProgram, 'entry' | 'stack'> {
+function place({ memory }: LoaderParts, program: Executable, psp: Psp): Pick<LoadedProgram, 'entry' | 'stack'> {
   const { header } = program;
   const { segment, memoryEnd } = psp;
   const start = loadsHigh(program) ? memoryEnd - program.paragraphs : segment + PSP_PARAGRAPHS;

@@ -1,11 +1,12 @@
 import { Code } from '../../bios/rom.js';
 import { assign, byte, dword, struct, word } from '../../bios/struct.js';
 import { farPointer, linear, type Memory } from '../../core/memory.js';
+import { DosVector } from '../vectors.js';
 
 export const PSP_SIZE = 0x100;
 export const PSP_PARAGRAPHS = 0x10;
-export const NO_FILE = 0xff;
 export const STANDARD_HANDLES = 20;
+export const SAVED_VECTORS_SIZE = 12;
 export const MAX_TAIL_LENGTH = 126;
 /** Where CALL 5 leads, by wrapping round at 1 MB. */
 export const CPM_ENTRY = 0xc0;
@@ -39,6 +40,11 @@ export class Psp extends struct({
     return new Psp(memory, linear(segment));
   }
 
+  /** Whether there is one here, to judge by the INT 20h that it begins with. */
+  get isValid(): boolean {
+    return Code.int(0x20).every((value, i) => this.memory.read8(this.address + i) === value);
+  }
+
   get segment(): number {
     return this.address >> 4;
   }
@@ -55,7 +61,7 @@ export class Psp extends struct({
     memory.writeBytes(address, Code.int(0x20));
     memory.writeBytes(address + 5, Code.callFar(farPointer((CPM_ENTRY / 16 - room) & 0xffff, 16 * room)));
     memory.writeBytes(address + PspOffset.DosCall, [...Code.int(0x21), ...Code.retf]);
-    memory.copy(address + PspOffset.SavedVectors, 4 * 0x22, 12);
+    memory.copy(address + PspOffset.SavedVectors, 4 * DosVector.Terminate, SAVED_VECTORS_SIZE);
     const handleTable = farPointer(segment, PspOffset.Handles);
     assign<Psp>(this, { memoryEnd, handleCount: STANDARD_HANDLES, handleTable, previous: 0xffffffff, version });
   }

@@ -6,7 +6,7 @@ import { linear, littleEndian } from '../../core/memory.js';
 import { CODEPAGES } from '../codepage.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
-import { DOS_SEGMENT, Table, tablePointer } from '../kernel/tables.js';
+import { DOS_SEGMENT, Table, tablePointer } from '../layout.js';
 import { byAl } from './subfunctions.js';
 
 const enum DateOrder {

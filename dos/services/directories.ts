@@ -1,16 +1,19 @@
 /** Drives, directories and searches. */
 import type { ServiceTable } from '../../bios/services.js';
 import { assign, byte, dword, struct, text } from '../../bios/struct.js';
-import { farPointer } from '../../core/memory.js';
+import { farPointer, linear } from '../../core/memory.js';
 import { packTime } from '../calendar.js';
 import type { Dos } from '../dos.js';
-import { attempt, DosError, Errno } from '../errors.js';
+import { DosError, Errno } from '../errors.js';
+import { Bpb, driveParametersOf } from '../files/drive-parameters.js';
 import { padName } from '../files/names.js';
 import type { Location, PathRules } from '../files/paths.js';
 import { findFirst, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
 import { DISK } from '../files/volume.js';
-import { DOS_SEGMENT, describeDrive, LAST_DRIVE, MEDIA_OFFSET, publishDirectory } from '../kernel/tables.js';
-import { locateAt } from './named-files.js';
+import { HIGH_SEGMENT } from '../layout.js';
+import { locateAt, SHORT } from './named-files.js';
+
+const PATTERN: PathRules = { ...SHORT, wildcards: true };
 
 /** The DTA of a search. Its first 21 bytes are the whole state, since programs copy, interleave and abandon it. */
 class FindData extends struct({
@@ -25,8 +28,6 @@ class FindData extends struct({
   name: text(0x1e, 13),
 }) {}
 
-class MediaId extends struct({ serialNumber: dword(2), label: text(6, 11, ' '), fileSystem: text(17, 8, ' ') }) {}
-
 function report({ regs }: Dos, data: FindData, match: Match | undefined): void {
   data.position = match?.next ?? SEARCH_OVER;
   if (match === undefined) throw new DosError(Errno.NoMoreFiles);
@@ -34,9 +35,18 @@ function report({ regs }: Dos, data: FindData, match: Match | undefined): void {
   regs.ax = 0;
 }
 
+/** A search knows no error for a bad name but that of a bad path. */
+function locatePattern(dos: Dos): Location {
+  try {
+    return locateAt(dos, dos.regs.dsDx, PATTERN);
+  } catch (error) {
+    throw error instanceof DosError && error.code === Errno.FileNotFound ? new DosError(Errno.PathNotFound) : error;
+  }
+}
+
 function beginSearch(dos: Dos): void {
   const { regs } = dos;
-  const location = locateAt(dos, regs.dsDx, { wildcards: true });
+  const location = locatePattern(dos);
   const { directory, name } = location;
   const data = assign(new FindData(dos.memory, dos.dta), {
     drive: directory.volume.index + 1,
@@ -53,37 +63,32 @@ function continueSearch(dos: Dos): void {
   report(dos, data, directory && dos.findNext(directory, shortTest(data.pattern), data.wanted, data.position));
 }
 
-export function locateDirectoryAt(dos: Dos, rules?: PathRules): Location {
+export function locateDirectoryAt(dos: Dos, rules = SHORT): Location {
   return dos.paths.locateDirectory(dos.pathAt(dos.regs.dsDx), rules);
 }
 
 export function changeDirectory(dos: Dos, path: string, rules?: PathRules): void {
-  publishDirectory(dos, dos.paths.changeDirectory(path, rules));
+  dos.paths.changeDirectory(path, rules);
 }
 
 /** 1Bh and 1Ch. */
-function getAllocation(dos: Dos, drive: number): void {
-  const block = describeDrive(dos, dos.paths.volume(drive));
-  dos.regs.load({ ds: DOS_SEGMENT, bx: block + MEDIA_OFFSET, cx: DISK.bytesPerSector, dx: DISK.clusters });
-  dos.regs.al = DISK.sectorsPerCluster;
+function getAllocation({ regs, paths, driveParameters }: Dos, drive: number): void {
+  const media = driveParameters.mediaByteOf(paths.volume(drive).index);
+  regs.load({ ds: HIGH_SEGMENT, bx: media, cx: DISK.bytesPerSector, dx: DISK.clusters });
+  regs.al = DISK.sectorsPerCluster;
 }
 
 /** 1Fh and 32h. */
-function getDriveParameters(dos: Dos, drive: number): void {
-  dos.regs.load({ ds: DOS_SEGMENT, bx: describeDrive(dos, dos.paths.volume(drive)) });
-  dos.regs.al = 0;
-}
-
-export function getMediaId({ regs, paths, memory }: Dos): void {
-  const { serialNumber } = paths.volume(regs.bl);
-  assign(new MediaId(memory, regs.dsDx), { serialNumber, label: 'NO NAME', fileSystem: 'FAT16' });
+function getDriveParameters({ regs, paths }: Dos, drive: number): void {
+  regs.load({ ds: HIGH_SEGMENT, bx: driveParametersOf(paths.volume(drive).index) });
+  regs.al = 0;
 }
 
 export const directoryServices: ServiceTable<Dos> = {
   0x0d: ({ files }) => files.sync(),
-  0x0e: function selectDrive({ regs, paths, state }): void {
-    if (paths.volumes[regs.dl]) state.drive = regs.dl;
-    regs.al = LAST_DRIVE;
+  0x0e: function selectDrive({ regs, paths, state, lists }): void {
+    if (paths.findDrive(regs.dl + 1)) state.drive = regs.dl;
+    regs.al = lists.lastDrive;
   },
   0x19: function getDrive({ regs, state }): void {
     regs.al = state.drive;
@@ -97,20 +102,18 @@ export const directoryServices: ServiceTable<Dos> = {
   0x2f: ({ regs, state }) => regs.load({ es: state.dta >>> 16, bx: state.dta }),
   0x32: (dos) => getDriveParameters(dos, dos.regs.dl),
   0x36: function getFreeSpace({ regs, paths }): void {
-    if (attempt(() => paths.volume(regs.dl)) === undefined) regs.ax = 0xffff;
+    if (paths.findDrive(regs.dl) === undefined) regs.ax = 0xffff;
     else regs.load({ ax: DISK.sectorsPerCluster, bx: DISK.freeClusters, cx: DISK.bytesPerSector, dx: DISK.clusters });
   },
   0x39: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos)),
   0x3a: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos)),
-  0x3b: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx)),
+  0x3b: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx), SHORT),
   0x47: function getDirectory({ regs, paths, memory }): void {
-    memory.writeText(regs.dsSi, `${paths.volume(regs.dl).cwd.join('\\')}\0`);
+    memory.writeText(regs.dsSi, `${paths.drive(regs.dl).cwdPath.slice(3)}\0`);
     regs.ax = 0x0100;
   },
   0x4e: beginSearch,
   0x4f: continueSearch,
-  0x69: function mediaId(dos): void {
-    if (dos.regs.al !== 0) throw new DosError(Errno.AccessDenied);
-    getMediaId(dos);
-  },
+  0x53: ({ regs, memory, driveParameters }) =>
+    driveParameters.derive(linear(regs.es, regs.bp), new Bpb(memory, regs.dsSi)),
 };

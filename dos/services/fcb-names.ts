@@ -5,12 +5,14 @@ import { packTime } from '../calendar.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { FileAttribute } from '../files/directory.js';
-import type { DiskFile } from '../files/disk-file.js';
+import { DiskFile } from '../files/disk-file.js';
 import { EXTENDED_MARK, EXTENSION_SIZE, Fcb, parseIntoFcb } from '../files/fcb.js';
 import { existing } from '../files/file-system.js';
-import { applyPattern, padName, unpadName } from '../files/names.js';
+import { applyPattern, matchesPadded, padName, unpadName } from '../files/names.js';
+import type { OpenFile } from '../files/open-file.js';
 import type { Location } from '../files/paths.js';
-import { findFirst, locateAll, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
+import { admits, findFirst, locateAll, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
+import type { Volume } from '../files/volume.js';
 
 export const DEFAULT_RECORD_SIZE = 128;
 
@@ -29,31 +31,40 @@ export function fcbOf({ memory, regs }: Dos): Fcb {
 
 function locateFcb(dos: Dos, fcb: Fcb, wildcards = false, name = unpadName(fcb.name)): Location {
   dos.chargeForPath();
-  if (/[\\/]|^\.*$/.test(name)) throw new DosError(Errno.FileNotFound);
-  return dos.locate(`${dos.paths.volume(fcb.drive).letter}:${name}`, { wildcards });
+  if (/[\\/:]|^\.*$/.test(name)) throw new DosError(Errno.FileNotFound);
+  return dos.locate(`${dos.paths.drive(fcb.drive).letter}:${name}`, { wildcards });
+}
+
+/** Only an extended FCB can name a hidden or system file. */
+function visible(location: Location, { attributes }: Fcb): Location {
+  if (location.facts && !admits(attributes & ~FileAttribute.Label, location.facts))
+    throw new DosError(Errno.FileNotFound);
+  return location;
 }
 
 /** The random record and the current record are the program's to set. */
-function openFcb(dos: Dos, open: (location: Location, fcb: Fcb) => DiskFile): void {
+function openFcb(dos: Dos, open: (location: Location, fcb: Fcb) => OpenFile): void {
   const fcb = fcbOf(dos);
   const location = locateFcb(dos, fcb);
-  const file = location.device ? undefined : open(location, fcb);
-  const time = packTime(file?.shared.modified ?? dos.calendar.now);
+  const opened = location.device ? undefined : open(location, fcb);
+  const file = opened instanceof DiskFile ? opened : undefined;
+  const size = file?.size ?? 0;
   assign(fcb, {
-    drive: location.directory.volume.index + 1,
+    drive: location.device ? fcb.drive : dos.paths.drive(fcb.drive).index + 1,
     block: 0,
     recordSize: DEFAULT_RECORD_SIZE,
-    size: file?.size ?? 0,
-    date: time >>> 16,
-    time,
+    size,
+    stamp: packTime(file?.facts.modified ?? dos.calendar.now),
     ticket: file ? dos.fcbFiles.keep(file) : 0,
+    stampDigest: 0,
+    reportedSize: size,
   });
   dos.regs.al = 0;
 }
 
 function report(dos: Dos, fcb: Fcb, match: Match | undefined): void {
   const { memory, dta } = dos;
-  const drive = dos.paths.volume(fcb.drive).index + 1;
+  const drive = dos.paths.drive(fcb.drive).index + 1;
   fcb.searchPosition = match?.next ?? SEARCH_OVER;
   if (match === undefined) throw new DosError(Errno.NoMoreFiles);
   const at = dta + (fcb.isExtended ? EXTENSION_SIZE : 0);
@@ -70,21 +81,62 @@ function report(dos: Dos, fcb: Fcb, match: Match | undefined): void {
   dos.regs.al = 0;
 }
 
-function forEachMatch(dos: Dos, action: (location: Location, fcb: Fcb) => void, skipped = 0): void {
-  const fcb = fcbOf(dos);
-  const matches = locateAll(locateFcb(dos, fcb, true), fcb.attributes).filter(
-    ({ facts }) => !((facts?.attributes ?? 0) & skipped),
-  );
+/** The volume whose label an FCB names. */
+function labelledVolume(dos: Dos, fcb: Fcb): Volume | undefined {
+  if (!(fcb.attributes & FileAttribute.Label)) return undefined;
+  const volume = dos.paths.volume(fcb.drive);
+  if (!volume.label || !matchesPadded(padName(dos.codepage.toUpper(unpadName(fcb.name))), volume.label.name))
+    return undefined;
+  volume.requireWritable();
+  return volume;
+}
+
+function findMatches(dos: Dos, fcb: Fcb, attributes: number): Location[] {
+  const location = locateFcb(dos, fcb, true);
+  if (location.device) throw new DosError(Errno.AccessDenied);
+  const matches = locateAll(location, attributes);
   if (matches.length === 0) throw new DosError(Errno.FileNotFound);
-  for (const match of matches) action(match, fcb);
+  return matches;
+}
+
+/** Deletes what can be deleted, and fails only if nothing could. */
+export function removeAll({ files }: Dos, matches: readonly Location[], evenIfReadOnly: boolean): void {
+  const failures = matches.flatMap((match) => {
+    try {
+      files.remove(match, evenIfReadOnly);
+      return [];
+    } catch (error) {
+      if (error instanceof DosError) return [error];
+      throw error;
+    }
+  });
+  if (failures.length === matches.length) throw failures[0] ?? new DosError(Errno.FileNotFound);
+}
+
+function remove(dos: Dos): void {
+  const fcb = fcbOf(dos);
+  const volume = labelledVolume(dos, fcb);
+  if (volume) volume.label = undefined;
+  else removeAll(dos, findMatches(dos, fcb, fcb.attributes), (fcb.attributes & FileAttribute.ReadOnly) !== 0);
+  dos.regs.al = 0;
+}
+
+function rename(dos: Dos): void {
+  const fcb = fcbOf(dos);
+  const pattern = padName(dos.codepage.toUpper(unpadName(fcb.newName)));
+  const { label } = labelledVolume(dos, fcb) ?? {};
+  if (label) label.name = padName(applyPattern(pattern, unpadName(label.name)));
+  for (const match of label ? [] : findMatches(dos, fcb, fcb.attributes))
+    dos.files.rename(match, locateFcb(dos, fcb, false, applyPattern(pattern, match.name)));
   dos.regs.al = 0;
 }
 
 export const fcbNameServices: ServiceTable<Dos> = {
-  0x0f: (dos) => openFcb(dos, (location) => dos.fcbFiles.openAt(location)),
+  0x0f: (dos) => openFcb(dos, (location, fcb) => dos.fcbFiles.openAt(visible(location, fcb))),
+  // Programs close an FCB twice, or one that was never opened, and DOS lets that pass.
   0x10: function close(dos): void {
     const fcb = fcbOf(dos);
-    if (!dos.paths.deviceNamed(unpadName(fcb.name))) dos.fcbFiles.get(fcb.ticket);
+    if (fcb.ticket !== 0) dos.fcbFiles.applyChanges(fcb);
     dos.fcbFiles.close(fcb.ticket);
     dos.regs.al = 0;
   },
@@ -100,18 +152,15 @@ export const fcbNameServices: ServiceTable<Dos> = {
     const test = shortTest(padName(dos.codepage.toUpper(unpadName(fcb.name))));
     report(dos, fcb, directory && dos.findNext(directory, test, fcb.attributes, fcb.searchPosition));
   },
-  0x13: (dos) =>
-    forEachMatch(dos, (location) => dos.files.remove(location), FileAttribute.ReadOnly | FileAttribute.Directory),
-  0x16: (dos) => openFcb(dos, (location, fcb) => dos.files.create(location, fcb.attributes)),
-  0x17: (dos) =>
-    forEachMatch(dos, (location, fcb) => {
-      const name = applyPattern(padName(unpadName(fcb.newName)), location.name);
-      dos.files.rename(location, locateFcb(dos, fcb, false, name));
-    }),
+  0x13: remove,
+  0x16: (dos) => openFcb(dos, (location, fcb) => dos.create(location, fcb.attributes)),
+  0x17: rename,
   0x23: function getSize(dos): void {
     const fcb = fcbOf(dos);
-    fcb.recordSize ||= DEFAULT_RECORD_SIZE;
-    fcb.random = Math.ceil(existing(locateFcb(dos, fcb)).facts.size / fcb.recordSize);
+    const { size } = existing(visible(locateFcb(dos, fcb), fcb)).facts;
+    const records = Math.ceil(size / (fcb.recordSize || DEFAULT_RECORD_SIZE));
+    assign(fcb, { randomLow: records, randomHigh: records >>> 16 });
+    if (records >>> 24) fcb.randomTop = records >>> 24;
     dos.regs.al = 0;
   },
   0x29: function parseName({ regs, memory, codepage, paths }): void {

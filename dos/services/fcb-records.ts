@@ -2,7 +2,7 @@
 import type { Routine, ServiceTable } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
 import { attempt } from '../errors.js';
-import { openDevice } from '../files/devices.js';
+import { DiskFile } from '../files/disk-file.js';
 import type { Fcb } from '../files/fcb.js';
 import { unpadName } from '../files/names.js';
 import type { OpenFile } from '../files/open-file.js';
@@ -23,7 +23,7 @@ type Transfer = (dos: Dos, fcb: Fcb, record: number, count: number) => Routine<n
 function prepare(dos: Dos, fcb: Fcb, record: number, count: number): [OpenFile | undefined, number] {
   fcb.recordSize ||= DEFAULT_RECORD_SIZE;
   const device = fcb.ticket === 0 ? dos.paths.deviceNamed(unpadName(fcb.name)) : undefined;
-  const file = device ? openDevice(dos, device) : attempt(() => dos.fcbFiles.get(fcb.ticket));
+  const file = device ? dos.openDevice(device) : attempt(() => dos.fcbFiles.get(fcb.ticket));
   file?.seek(record * fcb.recordSize);
   const fitting = Math.min(count, Math.floor((0x10000 - (dos.state.dta & 0xffff)) / fcb.recordSize));
   dos.cpu.charge((fitting * fcb.recordSize) >> 2);
@@ -33,7 +33,10 @@ function prepare(dos: Dos, fcb: Fcb, record: number, count: number): [OpenFile |
 const readRecords: Transfer = function* (dos, fcb, record, count) {
   const [file, fitting] = prepare(dos, fcb, record, count);
   const { recordSize } = fcb;
-  const bytes = file ? yield* file.read(fitting * recordSize) : [];
+  // The file ends where the FCB says, if the program has put a size there.
+  const left =
+    file instanceof DiskFile && fcb.size !== fcb.reportedSize ? Math.max(0, fcb.size - file.position) : Infinity;
+  const bytes = file ? yield* file.read(Math.min(fitting * recordSize, left)) : [];
   const records = Math.ceil(bytes.length / recordSize);
   const padding = records * recordSize - bytes.length;
   dos.memory.writeBytes(dos.dta, bytes);
@@ -46,14 +49,15 @@ const readRecords: Transfer = function* (dos, fcb, record, count) {
 /** No records at all sets the file's size. */
 const writeRecords: Transfer = function* (dos, fcb, record, count) {
   const [file, fitting] = prepare(dos, fcb, record, count);
-  if (fitting < count || !file?.canWrite) {
+  if ((fitting === 0 && count > 0) || !file?.canWrite) {
     dos.regs.al = fitting < count ? Status.PastSegment : Status.NoData;
     return 0;
   }
-  const written = yield* file.write(dos.memory.readBytes(dos.dta, count * fcb.recordSize));
-  const records = file.isDevice ? count : Math.floor(written / fcb.recordSize);
-  fcb.size = file.size;
-  dos.regs.al = records < count ? Status.NoData : Status.Done;
+  if (file instanceof DiskFile && fcb.size !== fcb.reportedSize) file.resize(fcb.size);
+  const written = yield* file.write(dos.memory.readBytes(dos.dta, fitting * fcb.recordSize));
+  const records = file.isDevice ? fitting : Math.floor(written / fcb.recordSize);
+  if (file instanceof DiskFile) dos.fcbFiles.noteWrite(fcb, file, dos.calendar.now);
+  dos.regs.al = records < fitting ? Status.NoData : fitting < count ? Status.PastSegment : Status.Done;
   return records;
 };
 

@@ -1,13 +1,15 @@
 /** What is done with a handle once it is open. */
 import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
 import { farPointer, farToLinear } from '../../core/memory.js';
-import { packTime, unpackTime } from '../calendar.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { DiskFile } from '../files/disk-file.js';
-import type { OpenFile } from '../files/open-file.js';
+import { NO_FILE } from '../files/file-table.js';
+import { type OpenFile, RowOffset } from '../files/open-file.js';
 import { paragraphs } from '../kernel/arena.js';
-import { NO_FILE, PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
+import { DriverFile } from '../kernel/driver-file.js';
+import { PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
+import { isDos4 } from './subfunctions.js';
 
 function finishRead({ regs, cpu }: Dos, count: number): void {
   cpu.charge(count >> 2);
@@ -15,7 +17,8 @@ function finishRead({ regs, cpu }: Dos, count: number): void {
 }
 
 function* readDevice(dos: Dos, file: OpenFile): Routine {
-  const bytes = yield* file.read(dos.regs.cx);
+  const { cx, ds, dx } = dos.regs;
+  const bytes = yield* file instanceof DriverFile ? file.read(cx, farPointer(ds, dx)) : file.read(cx);
   dos.memory.writeBytes(dos.regs.dsDx, bytes);
   finishRead(dos, bytes.length);
 }
@@ -29,7 +32,7 @@ function read(dos: Dos): Outcome {
 }
 
 function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine {
-  regs.ax = yield* file.write(bytes);
+  regs.ax = yield* file instanceof DriverFile ? file.write(bytes, farPointer(regs.ds, regs.dx)) : file.write(bytes);
 }
 
 function write(dos: Dos): Outcome {
@@ -58,19 +61,34 @@ function duplicate({ regs, handles, cpu }: Dos): void {
   regs.ax = handles.open(() => file);
 }
 
+/** DOS 4's 5702h to 5704h, which its shell needs for TYPE and COPY. No file has extended attributes, or takes any. */
+function extendedAttributes({ regs, memory }: Dos): void {
+  const SET = 4;
+  const EMPTY_LIST_SIZE = 2;
+  if (regs.al > SET) throw new DosError(Errno.InvalidFunction);
+  if (regs.al === SET || regs.cx === 1) return;
+  if (regs.cx > 0) memory.write16(regs.esDi, 0);
+  regs.cx = EMPTY_LIST_SIZE;
+}
+
 /** 57h. The long-name subfunctions for access and creation times get the one time that a file has. */
-function fileTime({ regs, handles, calendar }: Dos): void {
-  const file = handles.get(regs.bx);
+function fileTime(dos: Dos): Outcome {
+  const { regs } = dos;
+  const file = dos.handles.get(regs.bx);
+  if (regs.al > 1 && isDos4(dos)) return extendedAttributes(dos);
   if (regs.al > 7 || regs.al === 2 || regs.al === 3) throw new DosError(Errno.InvalidFunction);
-  if (regs.al === 1 && file instanceof DiskFile) file.setTime(unpackTime(farPointer(regs.dx, regs.cx)));
+  if (regs.al === 1 && file instanceof DiskFile) file.setPackedTime(farPointer(regs.dx, regs.cx));
+  else if (regs.al === 1) file.setField(RowOffset.Time, farPointer(regs.dx, regs.cx));
   if (regs.al & 1) return;
-  const packed = packTime(file instanceof DiskFile ? file.shared.modified : calendar.now);
+  const packed = file.getField(RowOffset.Time) ?? 0;
   regs.cx = regs.al === 4 ? 0 : packed;
   regs.dx = packed >>> 16;
   if (regs.al === 6) regs.si = 0;
 }
 
-function lockRange({ regs, handles, state }: Dos): void {
+function lockRange(dos: Dos): void {
+  const { regs, handles, state } = dos;
+  dos.chargeForPath();
   const owner = handles.get(regs.bx);
   if (regs.al > 1) throw new DosError(Errno.InvalidFunction);
   if (!(owner instanceof DiskFile)) return;
@@ -81,6 +99,7 @@ function lockRange({ regs, handles, state }: Dos): void {
 
 /** 67h. A table of more than 20 handles gets a block of its own. */
 function setHandleCount({ regs, psp, memory, arena, cpu }: Dos): void {
+  if (regs.bx === 0xffff) throw new DosError(Errno.InvalidFunction);
   const count = Math.max(regs.bx, STANDARD_HANDLES);
   const { handleTable, handleCount, segment } = psp;
   cpu.charge(count + handleCount);
@@ -98,14 +117,22 @@ function setHandleCount({ regs, psp, memory, arena, cpu }: Dos): void {
   if ((handleTable & 0xffff) === 0) arena.free(handleTable >>> 16);
 }
 
-function commit({ regs, handles, files }: Dos): void {
-  handles.get(regs.bx);
-  files.sync();
+export function commitFile(file: OpenFile | undefined): void {
+  if (!(file instanceof DiskFile)) return;
+  file.settle();
+  file.shared.commit();
+}
+
+function commit(dos: Dos): void {
+  dos.chargeForPath();
+  commitFile(dos.handles.get(dos.regs.bx));
 }
 
 export const handleServices: ServiceTable<Dos> = {
   0x3e: function close({ regs, handles, files }): void {
     // Closing a duplicate is the old way to commit a file.
+    const file = handles.get(regs.bx);
+    if (file instanceof DiskFile && file.references > 1) file.settle();
     files.sync();
     handles.close(regs.bx);
   },

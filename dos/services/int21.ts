@@ -1,22 +1,24 @@
 /** The INT 21h dispatcher: the one place where errors, Ctrl-C and critical errors meet the registers. */
 import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
-import { assign } from '../../bios/struct.js';
 import { Flag } from '../../core/cpu/flags.js';
 import type { Dos } from '../dos.js';
-import { BreakRequest, DosError, ERRORS, Errno } from '../errors.js';
-import { DosVector, ExitKind, FRAME_SIZE, pushFrame, terminate } from '../kernel/processes.js';
-import { DOS_SEGMENT, Table } from '../kernel/tables.js';
+import { AbortRequest, BreakRequest, DosError, Errno, FinalError } from '../errors.js';
+import { type Incident, Reply, recordError } from '../kernel/critical-errors.js';
+import { ExitKind, terminate } from '../kernel/processes.js';
 import { toBytes } from '../text.js';
+import { DosVector } from '../vectors.js';
 import { characterServices } from './character-io.js';
 import { countryServices } from './countries.js';
 import { directoryServices } from './directories.js';
 import { fcbNameServices } from './fcb-names.js';
 import { fcbRecordServices } from './fcb-records.js';
 import { handleServices } from './handle-io.js';
+import { incidentOf, RECORD_CALLS } from './incidents.js';
 import { ioctlServices } from './ioctl.js';
 import { longNameServices } from './long-names.js';
 import { memoryServices } from './memory-blocks.js';
 import { namedFileServices } from './named-files.js';
+import { networkServices } from './network.js';
 import { programServices } from './programs.js';
 import { systemServices } from './system.js';
 
@@ -30,19 +32,21 @@ const NOT_WORK = new Set([
 const LOCK = 0x5c;
 const LAST_CHARACTER_FUNCTION = 0x0c;
 
-/** What an INT 24h handler may answer. */
-const enum Reply {
-  Retry = 1,
-  Abort = 2,
-}
-/** For INT 24h's AH: Fail and Retry are allowed, and the operation was a write. */
-const CRITICAL_FLAGS = 0x18;
-const WRITING = 0x01;
+/** Resident programs make these at any moment. They use none of DOS's stacks, and leave interrupts off. */
+const ATOMIC = new Set([0x33, 0x50, 0x51, 0x62, 0x64]);
+/** These do not come back to their caller, or not at once. */
+const LEAVING = new Set([0x00, 0x31, 0x4b, 0x4c, 0x5d]);
+const GET_ERROR = 0x59;
+const END_OF_FILE = 1;
+const BLOCK_CALLS = [0x27, 0x28];
 
 interface Call {
   readonly service: ServiceTable<Dos>[number];
   readonly isWork: boolean;
   readonly clearsCarry: boolean;
+  readonly isAtomic: boolean;
+  /** An INT 24h handler may not make it, so a program that does is no longer in one. */
+  readonly endsCriticalError: boolean;
 }
 
 export class Int21 {
@@ -62,6 +66,7 @@ export class Int21 {
       ...memoryServices,
       ...programServices,
       ...systemServices,
+      ...networkServices,
       ...countryServices(dos),
       ...longNameServices(),
     };
@@ -71,7 +76,7 @@ export class Int21 {
     const { dos } = this;
     const { regs } = dos;
     const number = regs.ah;
-    const { service, isWork, clearsCarry } = this.calls[number] ?? this.describe(number);
+    const { service, isWork, clearsCarry, isAtomic, endsCriticalError } = this.calls[number] ?? this.describe(number);
     if (service === undefined) {
       dos.services.unimplemented = true;
       regs.al = 0;
@@ -79,9 +84,11 @@ export class Int21 {
     }
     if (isWork) dos.pc.idle.noteWork();
     if (clearsCarry) dos.cpu.flags.carry = 0;
+    if (isAtomic) dos.services.isAtomic = true;
+    if (endsCriticalError && dos.state.inCriticalError) dos.state.inCriticalError = 0;
     try {
       if (isWork && number > LAST_CHARACTER_FUNCTION && dos.state.checksBreak) dos.keyboard.checkBreak();
-      const routine = service(dos);
+      const routine = service(dos) || (dos.drivers.notices.length > 0 && this.deliverNotices(number));
       return routine ? this.supervise(routine) : undefined;
     } catch (error) {
       return this.recover(error);
@@ -90,14 +97,21 @@ export class Int21 {
 
   private describe(number: number): Call {
     const clearsCarry = number >= FIRST_WITH_CARRY && !NEVER_FAIL.has(number);
-    this.calls[number] = { service: this.services[number], isWork: !NOT_WORK.has(number), clearsCarry };
+    const isAtomic = ATOMIC.has(number);
+    const endsCriticalError = number > LAST_CHARACTER_FUNCTION && number !== GET_ERROR && !isAtomic;
+    const isWork = !NOT_WORK.has(number);
+    this.calls[number] = { service: this.services[number], isWork, clearsCarry, isAtomic, endsCriticalError };
     return this.calls[number];
+  }
+
+  private deliverNotices(number: number): Routine | undefined {
+    return LEAVING.has(number) || ATOMIC.has(number) ? undefined : this.dos.drivers.deliverNotices();
   }
 
   private *supervise(routine: Routine): Routine {
     const { state } = this.dos;
     const outer = state.inDos;
-    state.inDos = 1;
+    state.inDos = outer + 1;
     try {
       yield* routine;
       state.inDos = outer;
@@ -110,21 +124,23 @@ export class Int21 {
   /** A service changes no register that holds an argument before it can fail, so the call can be made again. */
   private recover(error: unknown): Routine | undefined {
     const { dos } = this;
-    if (error instanceof BreakRequest) return this.handleBreak();
-    if (!(error instanceof DosError)) throw error;
-    const [, errorClass, errorAction, errorLocus] = ERRORS[error.code];
-    assign(dos.state, { error: error.code, errorClass, errorAction, errorLocus });
-    dos.lastError = error;
-    const isCritical = error.code >= Errno.WriteProtected && error.code <= Errno.GeneralFailure;
-    if (isCritical && dos.services.isHooked(DosVector.CriticalError)) return this.askHandler(error.code);
-    this.fail(error.code);
+    if (error instanceof AbortRequest) terminate(dos, 0, ExitKind.CriticalError);
+    else if (error instanceof BreakRequest) return this.handleBreak();
+    else if (error instanceof DosError) {
+      const incident = error instanceof FinalError ? undefined : incidentOf(dos, error.code);
+      if (incident) return this.supervise(this.askHandler(error, incident));
+      recordError(dos.state, error.code);
+      dos.lastError = error;
+      this.fail(error.code);
+    } else throw error;
     return undefined;
   }
 
   /** Calls that are older than an error's number report that access is denied. 59h has the real one. */
   private fail(code: Errno): void {
     const { regs, cpu } = this.dos;
-    if (regs.ah < FIRST_WITH_CARRY) regs.al = 0xff;
+    if (BLOCK_CALLS.includes(regs.ah)) regs.cx = 0;
+    if (regs.ah < FIRST_WITH_CARRY) regs.al = RECORD_CALLS.has(regs.ah) ? END_OF_FILE : 0xff;
     else {
       regs.ax = code <= Errno.NoMoreFiles || code === Errno.FileExists || regs.ah === LOCK ? code : Errno.AccessDenied;
       cpu.flags.carry = 1;
@@ -135,7 +151,8 @@ export class Int21 {
   private *handleBreak(): Routine {
     const { dos } = this;
     yield* dos.console.write(toBytes('^C\r\n'), dos.console.echoSink, false);
-    dos.state.inDos = 0;
+    dos.breaksRaised++;
+    dos.state.inDos = dos.state.inCriticalError = 0;
     dos.cpu.flags.carry = 0;
     const { flags, leftFlags, ...registers } = yield* dos.services.callInterrupt(DosVector.CtrlC);
     if (leftFlags && flags & Flag.Carry) terminate(dos, 0, ExitKind.CtrlC);
@@ -145,24 +162,11 @@ export class Int21 {
     }
   }
 
-  /** The caller's registers are on the stack for INT 24h, since some handlers take them and return straight to it. */
-  private *askHandler(code: Errno): Routine {
-    const { dos } = this;
-    const { state, regs } = dos;
-    const flags = CRITICAL_FLAGS | (code === Errno.WriteProtected ? WRITING : 0);
-    pushFrame(dos);
-    state.inDos = 0;
-    const inputs = {
-      ax: (flags << 8) | state.drive,
-      di: code - Errno.WriteProtected,
-      bp: DOS_SEGMENT,
-      si: Table.NulDevice,
-    };
-    const reply = (yield* dos.services.callInterrupt(DosVector.CriticalError, inputs)).ax & 0xff;
-    regs.sp += FRAME_SIZE;
-    if (reply === Reply.Retry) this.restart();
-    else if (reply === Reply.Abort) terminate(dos, 0, ExitKind.CriticalError);
-    else this.fail(code);
+  /** A transfer whose error is ignored counts as done. */
+  private *askHandler(error: DosError, incident: Incident): Routine {
+    const { regs, criticalErrors } = this.dos;
+    if ((yield* criticalErrors.ask(error, incident)) === Reply.Retry) this.restart();
+    else if (regs.ah >= FIRST_WITH_CARRY) regs.ax = regs.cx;
   }
 
   private restart(): void {

@@ -195,9 +195,10 @@ export function longNameServices(): ServiceTable<Dos> {
     0x41: remove,
     0x43: attributesAndTimes,
     0x47: function getDirectory({ regs, paths, memory }): void {
-      const volume = paths.volume(regs.dl);
-      const { entry } = paths.walk({ volume, names: volume.cwd });
-      memory.writeText(regs.dsSi, `${entry ? longPath(entry).slice(3, 260) : ''}\0`);
+      const { letter, cwd } = paths.drive(regs.dl);
+      const { entry } = paths.walk(paths.parse(`${letter}:`));
+      const names = entry && cwd.length > 0 ? longPath(entry).split('\\').slice(1).slice(-cwd.length) : [];
+      memory.writeText(regs.dsSi, `${names.join('\\').slice(0, 257)}\0`);
     },
     0x56: (dos) => rename(dos, LONG),
     0x60: trueName,

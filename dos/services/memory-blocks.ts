@@ -3,7 +3,6 @@ import type { ServiceTable } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
 import { OutOfMemory, Strategy } from '../kernel/arena.js';
-import { listsOf } from '../kernel/tables.js';
 import { byAl } from './subfunctions.js';
 
 /** BX is kept unless there is too little memory; then it says how much there is. */
@@ -18,7 +17,7 @@ function reportingLargest({ regs }: Dos, action: () => number): void {
 
 export function linkUpperMemory(dos: Dos, linked: boolean): void {
   dos.arena.linkUpper(linked);
-  listsOf(dos).upperLinked = Number(linked);
+  dos.lists.upperLinked = Number(linked);
 }
 
 export const memoryServices: ServiceTable<Dos> = {

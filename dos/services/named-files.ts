@@ -4,6 +4,7 @@ import { hex } from '../../core/asm/syntax.js';
 import { packTime } from '../calendar.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
+import { FileAttribute } from '../files/directory.js';
 import { padName, unpadName } from '../files/names.js';
 import { OpenMode } from '../files/open-file.js';
 import { formatPath, type Location, type PathRules } from '../files/paths.js';
@@ -21,8 +22,17 @@ const enum Taken {
   Replaced = 3,
 }
 
-export function locateAt(dos: Dos, address: number, rules?: PathRules): Location {
+export const SHORT: PathRules = { strict: true };
+
+export function locateAt(dos: Dos, address: number, rules = SHORT): Location {
   return dos.locate(dos.pathAt(address), rules);
+}
+
+/** As `locateAt`, for the calls to which a name that cannot be one is a bad path. Long names keep their own error. */
+export function locateNameAt(dos: Dos, address: number, rules = SHORT): Location {
+  if (rules.long) return locateAt(dos, address, rules);
+  dos.files.sync();
+  return dos.paths.locateDirectory(dos.pathAt(address), rules);
 }
 
 function checkMode(mode: number): number {
@@ -32,59 +42,82 @@ function checkMode(mode: number): number {
   return mode;
 }
 
-function create(dos: Dos, location: Location): void {
-  dos.regs.ax = dos.handles.open(() => dos.create(location, dos.regs.cl));
+function create(dos: Dos, location: Location, mustBeNew = false): void {
+  dos.regs.ax = dos.handles.open(() => dos.create(location, dos.regs.cl, OpenMode.ReadWrite, mustBeNew));
 }
 
 /** 5Ah. The name is added to the caller's path. */
 function createTemporary(dos: Dos): void {
+  if (dos.regs.cl & ~FileAttribute.Changeable) throw new DosError(Errno.AccessDenied);
   const path = dos.pathAt(dos.regs.dsDx);
   const directory = /^(.:)?$|[\\/]$/.test(path) ? path : `${path}\\`;
   for (let number = packTime(dos.calendar.now); ; number++) {
     const name = directory + hex(number, 8);
     const location = dos.locate(name);
-    if (location.facts) continue;
-    create(dos, location);
+    if (location.facts || !wasFirst(() => create(dos, location, true))) continue;
     dos.memory.writeText(dos.regs.dsDx, `${name}\0`);
     return;
   }
 }
 
+/** Whether a file could be made before another host process made it. */
+function wasFirst(make: () => void): boolean {
+  try {
+    make();
+    return true;
+  } catch (error) {
+    if (error instanceof DosError && error.code === Errno.FileExists) return false;
+    throw error;
+  }
+}
+
 export function openOrCreate(dos: Dos, rules?: PathRules): void {
-  const { regs } = dos;
+  const { regs, handles } = dos;
+  const { dl: action, cl: attributes } = regs;
   // Access 4 is reading that leaves the access date alone.
-  const mode = checkMode((regs.bl & OpenMode.AccessMask) === 4 ? regs.bl & ~OpenMode.AccessMask : regs.bl);
-  if (regs.dl & ~(Action.Open | Action.Replace | Action.Create)) throw new DosError(Errno.InvalidFunction);
+  const access = checkMode((regs.bl & OpenMode.AccessMask) === 4 ? regs.bl & ~OpenMode.AccessMask : regs.bl);
+  const mode = access | (regs.bx & (OpenMode.NoCriticalErrors | OpenMode.AlwaysCommit));
+  const ifThere = action & ~Action.Create;
+  if (action === 0 || ifThere > Action.Replace) throw new DosError(Errno.InvalidFunction);
+  function attemptAt(location: Location): void {
+    const exists = Boolean(location.facts ?? location.device);
+    if (!exists && !(action & Action.Create)) throw new DosError(Errno.FileNotFound);
+    const opens = exists && ifThere === Action.Open;
+    regs.ax = handles.open(() =>
+      opens ? dos.open(location, mode) : dos.create(location, attributes, mode, ifThere !== Action.Replace),
+    );
+    regs.cx = opens ? Taken.Opened : exists && ifThere ? Taken.Replaced : Taken.Created;
+  }
   const location = locateAt(dos, regs.dsSi, rules);
-  const exists = Boolean(location.facts ?? location.device);
-  if (!(regs.dl & (exists ? Action.Open | Action.Replace : Action.Create)))
-    throw new DosError(exists ? Errno.FileExists : Errno.FileNotFound);
-  const opens = exists && !(regs.dl & Action.Replace);
-  regs.ax = dos.handles.open(() => (opens ? dos.open(location, mode) : dos.create(location, regs.cl, mode)));
-  regs.cx = opens ? Taken.Opened : exists ? Taken.Replaced : Taken.Created;
+  if (ifThere !== Action.Open) attemptAt(location);
+  else if (!wasFirst(() => attemptAt(location))) {
+    location.directory.refresh(true);
+    attemptAt(locateAt(dos, regs.dsSi, rules));
+  }
 }
 
 export function accessAttributes(dos: Dos, sets: boolean, rules?: PathRules): void {
   const { regs } = dos;
-  const location = locateAt(dos, regs.dsDx, rules);
+  const location = locateNameAt(dos, regs.dsDx, rules);
   if (sets) dos.files.setAttributes(location, regs.cl);
   else if (location.facts) regs.ax = regs.cx = location.facts.attributes;
   else throw new DosError(Errno.FileNotFound);
 }
 
 export function rename(dos: Dos, rules?: PathRules): void {
-  dos.files.rename(locateAt(dos, dos.regs.dsDx, rules), locateAt(dos, dos.regs.esDi, rules));
+  dos.files.rename(locateNameAt(dos, dos.regs.dsDx, rules), locateNameAt(dos, dos.regs.esDi, rules));
 }
 
 /** 60h. It looks at no drive. */
-function trueName(dos: Dos): void {
+export function trueName(dos: Dos): void {
   const { regs, paths } = dos;
   const path = dos.pathAt(regs.dsSi);
   const { volume, names } = paths.parse(path, { wildcards: true });
-  const isDevice = paths.deviceNamed(names.at(-1) ?? '') && !/[\\/]/.test(path);
+  const isDevice = paths.deviceNamed(names.at(-1) ?? '') && /^(.:)?([\\/]dev[\\/])?[^\\/]*$/i.test(path);
+  const ending = names.length > 0 && /[^\\/:][\\/]+$/.test(path) ? '\\' : '';
   const full = isDevice
     ? `${volume.letter}:/${names.at(-1)}`
-    : formatPath({ volume, names: names.map((name) => unpadName(padName(name))) });
+    : formatPath({ volume, names: names.map((name) => unpadName(padName(name))) }) + ending;
   if (full.length > 127) throw new DosError(Errno.PathNotFound);
   dos.memory.writeText(regs.esDi, `${full}\0`);
   regs.ax = 0;
@@ -97,7 +130,7 @@ export const namedFileServices: ServiceTable<Dos> = {
     dos.regs.ax = dos.handles.open(() => dos.open(locateAt(dos, dos.regs.dsDx), mode));
   },
   0x41: function remove(dos): void {
-    const location = locateAt(dos, dos.regs.dsDx);
+    const location = locateNameAt(dos, dos.regs.dsDx);
     if (location.device) throw new DosError(Errno.AccessDenied);
     dos.files.remove(location);
   },
@@ -107,11 +140,7 @@ export const namedFileServices: ServiceTable<Dos> = {
   },
   0x56: (dos) => rename(dos),
   0x5a: createTemporary,
-  0x5b: function createNew(dos): void {
-    const location = locateAt(dos, dos.regs.dsDx);
-    if (location.facts) throw new DosError(Errno.FileExists);
-    create(dos, location);
-  },
+  0x5b: (dos) => create(dos, locateAt(dos, dos.regs.dsDx), true),
   0x60: trueName,
   0x6c: (dos) => openOrCreate(dos),
 };

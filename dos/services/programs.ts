@@ -5,18 +5,20 @@ import { farToLinear, linear } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { readEnvironment } from '../kernel/environment.js';
 import { placeExecutable } from '../kernel/executable.js';
-import { type LoadedProgram, loadProgram, readProgram } from '../kernel/loader.js';
+import { loadProgram, readProgram } from '../kernel/loader.js';
 import {
   createChildPsp,
-  DosVector,
   ExitKind,
+  type LoadedProgram,
   makeCurrent,
   rememberCaller,
   startProgram,
   stayResident,
   terminate,
+  terminateCaller,
 } from '../kernel/processes.js';
-import { PSP_SIZE, Psp, PspOffset } from '../kernel/psp.js';
+import { PSP_SIZE, Psp, PspOffset, STANDARD_HANDLES } from '../kernel/psp.js';
+import { DosVector } from '../vectors.js';
 import { locateAt } from './named-files.js';
 import { byAl } from './subfunctions.js';
 
@@ -63,11 +65,15 @@ function loadOverlay(dos: Dos): void {
   placeExecutable(dos.memory, readProgram(dos, locateAt(dos, dos.regs.dsDx)), segment, relocation);
 }
 
-/** 26h. The copy shares the handles without counting them, as in DOS 1. */
+/** 26h copies the PSP at the caller's CS. The copy shares the handles without counting them, as in DOS 1. */
 function copyPsp(dos: Dos): void {
-  const { memory, regs, psp } = dos;
-  memory.copy(linear(regs.dx), psp.address, PSP_SIZE);
-  Psp.at(memory, regs.dx).format(psp.memoryEnd, psp.version);
+  const { memory, regs, psp, services } = dos;
+  const caller = Psp.at(memory, services.returnAddress >>> 16);
+  const { address, memoryEnd, version } = caller.isValid ? caller : psp;
+  const handles = memory.readBytes(farToLinear(psp.handleTable), STANDARD_HANDLES).slice();
+  memory.copy(linear(regs.dx), address, PSP_SIZE);
+  memory.writeBytes(linear(regs.dx, PspOffset.Handles), handles);
+  Psp.at(memory, regs.dx).format(memoryEnd, version);
 }
 
 /** 55h. */
@@ -83,7 +89,7 @@ function getPsp({ regs, state }: Dos): void {
 }
 
 export const programServices: ServiceTable<Dos> = {
-  0x00: (dos) => terminate(dos, 0, ExitKind.Normal),
+  0x00: terminateCaller,
   0x26: copyPsp,
   0x31: (dos) => stayResident(dos, dos.regs.al, dos.regs.dx),
   0x4b: byAl({

@@ -11,3 +11,8 @@ export function byAl(table: ServiceTable<Dos>): (dos: Dos) => Outcome {
     throw new DosError(Errno.InvalidFunction);
   };
 }
+
+/** DOS 4 has a few calls that no other version has. */
+export function isDos4({ options }: Dos): boolean {
+  return (options.version & 0xff) === 4;
+}

@@ -3,26 +3,24 @@ import type { ServiceTable } from '../../bios/services.js';
 import { Poll } from '../../core/idle.js';
 import { farPointer } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
-import { DosError, Errno } from '../errors.js';
-import { DOS_SEGMENT, SWAPPABLE_SIZE, Table } from '../kernel/tables.js';
-import { byAl } from './subfunctions.js';
+import { BOOT_DRIVE } from '../kernel/tables.js';
+import { DOS_SEGMENT, Table } from '../layout.js';
 
 const MICROSOFT = 0xff00;
-const DRIVE_C = 3;
 
 function readCalendar({ calendar, pc }: Dos): Date {
   pc.idle.poll(Poll.Time);
   return new Date(calendar.now);
 }
 
-/** 33h. */
+/** 33h. 3 and 4 were meant for code page switching, and do nothing. */
 function breakAndVersion({ regs, state, options }: Dos): void {
   const old = state.checksBreak;
   if (regs.al === 1 || regs.al === 2) state.checksBreak = regs.dl & 1;
   if (regs.al === 0 || regs.al === 2) regs.dl = old;
-  else if (regs.al === 5) regs.dl = DRIVE_C;
+  else if (regs.al === 5) regs.dl = BOOT_DRIVE;
   else if (regs.al === 6) regs.load({ bx: options.version, dx: 0 });
-  else if (regs.al !== 1) regs.al = 0xff;
+  else if (regs.al > 6) regs.al = 0xff;
 }
 
 /** 37h. */
@@ -39,12 +37,9 @@ function unused({ regs }: Dos): void {
   regs.al = 0;
 }
 
-function noNetwork(): void {
-  throw new DosError(Errno.InvalidFunction);
-}
-
 export const systemServices: ServiceTable<Dos> = {
-  ...Object.fromEntries([0x18, 0x1d, 0x1e, 0x20, 0x53, 0x61, 0x64, 0x6b].map((number) => [number, unused])),
+  ...Object.fromEntries([0x18, 0x1d, 0x1e, 0x20, 0x61, 0x6b].map((number) => [number, unused])),
+  0x64: function setPrinterFlag(): void {},
   0x25: ({ regs, services }) => services.setVector(regs.al, farPointer(regs.ds, regs.dx)),
   0x2a: function getDate(dos): void {
     const now = readCalendar(dos);
@@ -84,19 +79,4 @@ export const systemServices: ServiceTable<Dos> = {
     regs.load({ ax: state.error, bx: (state.errorClass << 8) | state.errorAction });
     regs.ch = state.errorLocus;
   },
-  0x5d: byAl({
-    0x01: ({ files }) => files.sync(),
-    0x06: ({ regs }) => regs.load({ ds: DOS_SEGMENT, si: Table.Swappable, cx: SWAPPABLE_SIZE, dx: SWAPPABLE_SIZE }),
-    0x0a: function setExtendedError({ regs, memory, state }): void {
-      state.error = memory.read16(regs.dsDx);
-      [state.errorAction, state.errorClass, , state.errorLocus] = memory.readBytes(regs.dsDx + 2, 4);
-    },
-  }),
-  0x5e: byAl({
-    0x00: function getMachineName({ regs, memory }): void {
-      memory.writeText(regs.dsDx, `${' '.repeat(15)}\0`);
-      regs.cx = 0;
-    },
-  }),
-  0x5f: noNetwork,
 };

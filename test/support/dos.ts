@@ -57,13 +57,14 @@ export class TestDos {
     terminal = false,
     mounts = {},
     translated = false,
+    confined = true,
     ...options
   } = {}) {
     const own = new MemoryDrive({ 'TEST.COM': '' });
     this.drive = new MemoryDrive(files);
     this.sinks = { stdout: recorder(terminal), stderr: recorder(terminal) };
     this.session = new Session(
-      { program: 'Y:\\TEST.COM', args, isConfined: true },
+      { program: 'Y:\\TEST.COM', args, isConfined: confined },
       checkOptions({ clock: '1991-06-11T09:00:00', ...options, mounts: { C: this.drive, Y: own, ...mounts } }),
       { ...this.sinks, stdin: typeof stdin === 'string' ? latin1(stdin) : stdin, watchesScreen: false },
     );

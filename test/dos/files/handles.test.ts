@@ -33,7 +33,7 @@ describe('handles', () => {
     const dos = start();
     must(dos, { ah: 0x67, bx: 400 });
     const result = dos.run('again: mov ax,3D00h | int 21h | jc full | inc si | jmp again | full:', { dx: 'A' });
-    expect(result).to.include({ error: 4, si: 250 });
+    expect(result).to.include({ error: 4, si: 251 });
   });
 
   it('share a position with their duplicates, but not with another opening', () => {
@@ -99,10 +99,13 @@ describe('handles', () => {
     expect(must(dos, { ax: 0x5700, bx: open(dos, 'A') })).to.include({ cx: 0x6b2f, dx: 0x1234 });
   });
 
-  it("stamp a written file with the guest's time", () => {
+  it("stamp a written file with the guest's time, which shows once it is committed", () => {
     const dos = start();
     const bx = open(dos, 'A');
+    const { dx } = must(dos, { ax: 0x5700, bx });
     write(dos, bx, 'x');
+    expect(must(dos, { ax: 0x5700, bx })).to.include({ dx });
+    must(dos, { ah: 0x68, bx });
     expect(must(dos, { ax: 0x5700, bx })).to.include({ cx: 9 << 11, dx: (11 << 9) | (6 << 5) | 11 });
   });
 });

@@ -28,7 +28,9 @@ describe('conventional memory', () => {
       [at, segment] = [dos.word(at, segment), dos.word(at + 2, segment)]
     )
       names.push(dos.text(at + 10, 8, segment));
-    expect(names.slice(0, 2)).to.eql(['NUL     ', 'CON     ']);
+    expect(names.map((name) => (name.includes('\0') ? 'disks' : name.trim())).join(' ')).to.equal(
+      'NUL EMMXXXX0 XMSXXXX0 CON AUX PRN CLOCK$ disks COM1 LPT1 LPT2 LPT3 COM2 COM3 COM4',
+    );
   });
 
   it('keeps BX when 48h succeeds, and says what is left when it fails', () => {

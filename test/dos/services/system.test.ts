@@ -67,7 +67,7 @@ describe('a critical error', () => {
     const calls = dos.buffer(1);
     dos.hook(0x24, `mov al,cs:[${calls}] | add al,al | inc al | inc byte ptr cs:[${calls}] | iret`);
     expect([dos.int21({ ah: 0x3c, dx: 'Z:\\NEW' }).error, dos.byte(calls), dos.int21({ ah: 0x59 }).ax]).to.eql([
-      5, 2, 19,
+      5, 2, 83,
     ]);
   });
 
