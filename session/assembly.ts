@@ -8,6 +8,7 @@ import type { Codepage } from '../dos/codepage.js';
 import type { InputPipe } from '../dos/console/input-pipe.js';
 import { Output, type Sink } from '../dos/console/output.js';
 import { Dos, type DosHost } from '../dos/dos.js';
+import { readDevices } from './devices.js';
 import { Engines } from './engines.js';
 import { hostNow } from './host/clock.js';
 import { openCodepage } from './host/codepages.js';
@@ -133,7 +134,7 @@ export class Assembly {
     const finish = (code: number): void => {
       this.exitCode = code;
     };
-    start({ perform, finish }, firstEnvironment(dos, settings, location));
+    start({ perform, finish }, firstEnvironment(dos, settings, location), readDevices(dos, settings, task.isConfined));
   }
 
   private openFiles(): void {
