@@ -1,2 +1,4 @@
 // Stands for fast-png in the command, where it is a file of its own so that no other run has to read it.
-module.exports = require('node:module').createRequire(__filename)('./png.cjs');
+// Under another name, `require` is left alone by the bundler.
+const load = require;
+module.exports = load('./png.cjs');
