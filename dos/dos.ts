@@ -96,7 +96,7 @@ export class Dos {
   /** A CON that has been loaded in place of DOS's own, opened raw. */
   consoleDriver: DriverFile | undefined;
   /** `image` has not been relocated. */
-  onProgramLoad: (psp: number, image: Uint8Array) => void = () => {};
+  onProgramLoad: (psp: number, image: Uint8Array, fileSize: number) => void = () => {};
   onProgramStart: (psp: Psp) => void = () => {};
   /** Called first thing when a process ends, in whatever way. */
   readonly onTerminate: ((psp: Psp, kind: ExitKind) => void)[] = [];

@@ -20,9 +20,12 @@ export class Nicknames {
 
   constructor(private readonly codepage: Codepage) {}
 
-  /** Returns the short name under which a file is to be made. */
-  add(name: string): string {
-    const short = this.shortFor(name) ?? this.invent(name);
+  /**
+   * Returns the short name under which a file is to be made. One that exists keeps its `usual` alias if it can, so that
+   * neighbours stay apart from run to run: TLIB knows a module by that name.
+   */
+  add(name: string, usual?: string): string {
+    const short = this.shortFor(name) ?? this.invent(name, usual);
     this.meanings.set(short, name);
     return short;
   }
@@ -47,11 +50,11 @@ export class Nicknames {
     return this.meanings.get(short) ?? (stem === undefined ? usual : stem + split(usual)[1]);
   }
 
-  private invent(name: string): string {
+  private invent(name: string, usual: string | undefined): string {
     const capitals = this.inCapitals(name);
     if (isShortName(capitals)) return capitals;
-    let alias = aliasOf(capitals, 1);
-    for (let number = 2; this.reserves(alias); number++) alias = aliasOf(capitals, number);
+    let alias = usual ?? aliasOf(capitals, 1);
+    for (let number = 1; this.reserves(alias); number++) alias = aliasOf(capitals, number);
     this.reserved.add(stemOf(alias));
     const [stem, extension] = split(name);
     if (isShortName(stemOf(alias) + this.inCapitals(extension))) {

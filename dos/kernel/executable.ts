@@ -23,6 +23,7 @@ export interface ExeHeader {
 /** A program as it is to be placed in memory. A .COM file has no header. */
 export interface Executable {
   readonly image: Uint8Array;
+  readonly fileSize: number;
   /** The room that the image takes, which for an .EXE is whole pages. */
   readonly paragraphs: number;
   /** Offsets in the image of the words that hold segments. */
@@ -54,7 +55,7 @@ export function readExecutable(file: DiskFile): Executable {
       `too big for a .COM program (${file.size} bytes, at most ${MAX_COM_SIZE}), and it has no EXE header`,
     );
   }
-  return { image: readAt(file, 0, file.size), paragraphs: paragraphs(file.size), relocations: [] };
+  return { image: readAt(file, 0, file.size), fileSize: file.size, paragraphs: paragraphs(file.size), relocations: [] };
 }
 
 function readExe(file: DiskFile, start: Uint8Array): Executable {
@@ -75,7 +76,13 @@ function readExe(file: DiskFile, start: Uint8Array): Executable {
   const relocations = Array.from({ length: relocationCount }, (_, i) =>
     linear(wordAt(table, 4 * i + 2), wordAt(table, 4 * i)),
   );
-  return { image, paragraphs: paragraphs(size), relocations, header: { minExtra, maxExtra, ss, sp, ip, cs } };
+  return {
+    image,
+    fileSize: file.size,
+    paragraphs: paragraphs(size),
+    relocations,
+    header: { minExtra, maxExtra, ss, sp, ip, cs },
+  };
 }
 
 /** Copies a program into memory, adding `relocation` to the segments in it. */

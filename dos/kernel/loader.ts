@@ -22,7 +22,7 @@ export interface Inheritance {
 export interface LoaderParts extends ProcessParts {
   readonly files: FileSystem;
   readonly paths: Paths;
-  onProgramLoad(psp: number, image: Uint8Array): void;
+  onProgramLoad(psp: number, image: Uint8Array, fileSize: number): void;
 }
 
 /** A .COM program needs some stack, whatever its size. */
@@ -62,7 +62,7 @@ export function loadProgram(parts: LoaderParts, location: Location, inheritance:
     return parts.paths.findDrive(drive) ? 0 : BAD_DRIVE;
   });
   const start = place(parts, program, psp);
-  parts.onProgramLoad(segment, program.image);
+  parts.onProgramLoad(segment, program.image, program.fileSize);
   return { psp, ax: (ah << 8) | al, ...start };
 }
 
