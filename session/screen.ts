@@ -34,9 +34,13 @@ export interface Cell extends Look {
 /** The parameters of an SGR sequence that chooses a colour. */
 export type ColourCode = (index: number, isBackground: boolean) => string;
 
+/** The same for a colour that is given as 0xRRGGBB. */
+export function exactColour(rgb: number, isBackground: boolean): string {
+  return `${isBackground ? 48 : 38};2;${rgb >> 16};${(rgb >> 8) & 0xff};${rgb & 0xff}`;
+}
+
 export function trueColour(palette: readonly number[]): ColourCode {
-  return (index, isBackground) =>
-    `${isBackground ? 48 : 38};2;${[16, 8, 0].map((shift) => (palette[index] >> shift) & 0xff).join(';')}`;
+  return (index, isBackground) => exactColour(palette[index], isBackground);
 }
 
 export function renditionOf({ foreground, background, blink, underline }: Look, colour: ColourCode): string {

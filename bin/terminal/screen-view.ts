@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { sep } from 'node:path';
 import { PassThrough } from 'node:stream';
-import type { Frame } from '../../core/devices/video-adapter.js';
+import type { Frame } from '../../core/devices/video/frame.js';
 import type { Codepage } from '../../dos/codepage.js';
 import { type ColourCode, lookOf } from '../../session/screen.js';
 import { colourCodeFor } from './colours.js';
@@ -119,10 +119,8 @@ export class ScreenView {
   }
 
   private putBox(lines: readonly string[], rows: number, columns: number): void {
-    const width = Math.max(...lines.map((line) => line.length));
-    const edge = '═'.repeat(width + 2);
-    const box = [`╔${edge}╗`, ...lines.map((line) => `║ ${line.padEnd(width)} ║`), `╚${edge}╝`];
-    const [top, left] = [rows - box.length, columns - width - 4].map((room) => Math.max(0, room >> 1));
+    const box = boxAround(lines);
+    const [top, left] = [rows - box.length, columns - box[0].length].map((room) => Math.max(0, room >> 1));
     for (const [i, line] of box.entries()) this.putText(top + i, left, BOX_ATTRIBUTE, line);
   }
 
@@ -138,6 +136,12 @@ export class ScreenView {
     this.drawn = '';
     this.cursor = cursor;
   }
+}
+
+export function boxAround(lines: readonly string[]): string[] {
+  const width = Math.max(...lines.map((line) => line.length));
+  const edge = '═'.repeat(width + 2);
+  return [`╔${edge}╗`, ...lines.map((line) => `║ ${line.padEnd(width)} ║`), `╚${edge}╝`];
 }
 
 function cellAttribute(attribute: number, mode: Pick<Frame, 'blink' | 'monochrome'>): number {

@@ -5,7 +5,7 @@ import type { Sink } from '../../dos/console/output.js';
 import { characterKey, type Key, Modifier } from '../../session/input/keys.js';
 import type { ColourCode } from '../../session/screen.js';
 import type { Session } from '../../session/session.js';
-import type { DisplayMode } from '../arguments.js';
+import type { DisplayMode, GraphicsMode } from '../arguments.js';
 import { isTerminal, STDIN, STDOUT, writeNow } from '../host-streams.js';
 import { Interruption } from '../signals.js';
 import { colourCodeFor } from './colours.js';
@@ -35,7 +35,10 @@ export class Terminal {
   private menu: { menu: Menu; resume: () => void } | undefined;
   private colours: ColourCode | undefined;
 
-  constructor(private readonly display: DisplayMode) {
+  constructor(
+    private readonly display: DisplayMode,
+    private readonly graphics: GraphicsMode = 'auto',
+  ) {
     const hangUp = (): void => this.session.stop(new Interruption('SIGHUP'));
     this.input = isTerminal(STDIN) ? new TerminalInput((event) => this.receive(event), hangUp) : undefined;
     if (process.platform !== 'win32') process.on('SIGTSTP', () => this.suspend());
@@ -53,7 +56,7 @@ export class Terminal {
       isTerminal: true,
       write: (bytes, attribute): undefined => {
         if (!this.isAddressed) writeNow(descriptor, teletypeText(bytes, attribute, this.session.dos.codepage, colours));
-        else if (bytes.includes(Control.Bell)) writeNow(descriptor, '\x07');
+        else if (bytes.includes(Control.Bell)) this.ring(descriptor);
       },
     };
   }
@@ -79,10 +82,26 @@ export class Terminal {
     };
   }
 
+  /** Does what `close` cannot wait for: it loads the code for a last picture, and reads the terminal's last answers. */
+  async finish(): Promise<void> {
+    await this.lastScreen()?.finish();
+  }
+
   close(): void {
-    if (this.isAddressed && !this.isLent) this.fullScreen ??= new FullScreen(this.session, false);
+    this.lastScreen();
     this.isLent = true;
     this.restore(this.isAddressed);
+  }
+
+  /** A program may have ended before its screen was ever drawn. */
+  private lastScreen(): FullScreen | undefined {
+    if (this.isAddressed && !this.isLent) this.fullScreen ??= new FullScreen(this.session, false, this.graphics);
+    return this.fullScreen;
+  }
+
+  private ring(descriptor: number): void {
+    if (this.fullScreen) this.fullScreen.write('\x07');
+    else writeNow(descriptor, '\x07');
   }
 
   private restore(keepsScreen: boolean): void {
@@ -99,19 +118,17 @@ export class Terminal {
     if (showsScreen || asked || (this.hasScreen && pc.clock.now() > KEYBOARD_DELAY))
       this.input?.open(showsScreen || typist.readiness.isBlocked);
     if (showsScreen) {
-      this.fullScreen ??= new FullScreen(this.session, this.input !== undefined);
+      this.fullScreen ??= new FullScreen(this.session, this.input !== undefined, this.graphics);
       this.fullScreen.overlay = this.menu?.menu.overlay ?? {};
       this.fullScreen.update();
     } else if (this.fullScreen) this.restore(false);
   }
 
-  private receive(event: InputEvent): void {
+  private receive(event: InputEvent | { reply: string }): void {
     const { typist, dos } = this.session;
-    if ('pointer' in event) {
-      const { top = 0, left = 0 } = this.fullScreen?.origin ?? {};
-      const { row, column, buttons } = event.pointer;
-      typist.addLive({ pointer: { row: row + top, column: column + left, buttons } });
-    } else if (event.action === 'up') typist.addLive(event);
+    if ('reply' in event) this.fullScreen?.hear(event.reply);
+    else if ('pointer' in event) typist.addLive({ pointer: this.fullScreen?.locate(event.pointer) ?? event.pointer });
+    else if (event.action === 'up') typist.addLive(event);
     else if (this.menu) this.useMenu(this.menu, event.key);
     else if (isSameKey(event.key, MENU_KEY) && this.hasScreen) this.openMenu();
     else if (isSameKey(event.key, CTRL_C) && this.ignoresCtrlC)

@@ -49,23 +49,18 @@ export class VideoAdapter implements PortDevice {
   private monitor: Monitor | undefined;
   private tripwire: { start: number; size: number; listener: () => void } | undefined;
   private index = 0;
-  private readonly cpu: Cpu;
 
   constructor(
     kind: VideoKind | undefined,
-    _cpu: unknown,
+    private readonly cpu: Cpu,
     private readonly clock: Clock,
   ) {
-    const { cpu } = clock as unknown as { cpu: Cpu };
-    this.cpu = cpu;
     this.kind = kind ?? 'cga';
     this.isReplaceable = kind === undefined;
     this.retrace = new Retrace(cpu, clock);
     cpu.ports.attach(this, this.port - 4, 12);
     if (kind === 'vga') this.becomeVga();
   }
-
-  attachTo(_ports: unknown): void {}
 
   /** The CRT controller's index port. */
   get port(): number {

@@ -35,7 +35,8 @@ export interface TextLayout extends Pick<Frame, 'blink' | 'monochrome' | 'palett
 }
 
 export function isPixelRow(crtc: Uint8Array): boolean {
-  return linesPerRow(crtc) <= MAX_PIXEL_ROW;
+  // Before POST, all the registers are zero.
+  return linesPerRow(crtc) <= MAX_PIXEL_ROW && crtc[Crtc.Rows] > 0;
 }
 
 export function textFrame(crtc: Uint8Array, layout: TextLayout): Frame {
