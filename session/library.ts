@@ -161,7 +161,7 @@ export class DosSession {
 
   /** The output so far. */
   get stdout(): string {
-    return this.decode(this.captures[0]);
+    return this.decode(this.captures[0], this.settings.display === 'transcript');
   }
 
   get stderr(): string {
@@ -235,8 +235,8 @@ export class DosSession {
     return Object.assign(new Kind(`${message}. The screen shows:\n${screen}`), { screen });
   }
 
-  private decode({ bytes }: Capture): string {
-    return this.settings.text ? bytes.toString() : this.session.dos.codepage.decode(fromBytes(bytes));
+  private decode({ bytes }: Capture, isUnicode = false): string {
+    return isUnicode || this.settings.text ? bytes.toString() : this.session.dos.codepage.decode(fromBytes(bytes));
   }
 }
 

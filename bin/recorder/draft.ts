@@ -1,5 +1,5 @@
 /** The text of a recorded scenario. */
-import { Document, isScalar, visit } from 'yaml';
+import { Document, visit } from 'yaml';
 import type { Expectations, Fields } from '../test-runner/format.js';
 import type { Change } from '../test-runner/scratch-drive.js';
 import { actionsOf, type Style } from './actions.js';
@@ -18,8 +18,8 @@ export interface Recording {
   readonly changes: readonly Change[];
 }
 
-/** The mappings that are short enough to read better on one line. */
-const ON_ONE_LINE = ['snapshot', 'mounts', 'from', 'stored', 'exists'];
+/** A mapping with just one of these reads better on one line. */
+const ON_ONE_LINE = ['matches', 'from', 'stored', 'exists'];
 
 function mappingOf<T>(entries: [string, T][]): Record<string, T> | undefined {
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
@@ -28,9 +28,8 @@ function mappingOf<T>(entries: [string, T][]): Record<string, T> | undefined {
 function toYaml(fields: Fields): string {
   const document = new Document(fields, { aliasDuplicateObjects: false });
   visit(document, {
-    Map(_, map, ancestors): void {
-      const keys = [map.items[0], ancestors.at(-1)].map((pair) => (pair && 'key' in pair ? pair.key : undefined));
-      map.flow = keys.some((key) => isScalar(key) && ON_ONE_LINE.includes(String(key.value)));
+    Map(_, map): void {
+      map.flow = map.items.length === 1 && ON_ONE_LINE.some((name) => map.has(name));
     },
   });
   return document.toString({ lineWidth: 0, singleQuote: true });
@@ -40,7 +39,7 @@ export function draft({ opening, entries, end, exitCode, changes }: Recording, s
   const snapshots = entries.filter(({ event }) => event === undefined);
   const actions = actionsOf(exitCode === undefined ? [...entries, end] : entries, style);
   const steps = stepsOf(actions, style === 'timed', (entry) =>
-    kept.screen(entry === end ? 'end' : String(snapshots.indexOf(entry) + 1), entry),
+    kept.screen(entry === end ? 'end' : `screen${snapshots.indexOf(entry) + 1}`, entry),
   );
   const lastSeen = entries.findLast(({ event }) => event !== undefined)?.screen;
   const farewell = newText(lastSeen, end.screen);

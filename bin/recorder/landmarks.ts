@@ -7,6 +7,8 @@ const PHRASE = /[!-~\p{L}]+(?: [!-~\p{L}]+)*/gu;
 const WORD = /\p{L}{2,}/gu;
 /** Numbers are apt to be sizes and addresses, which change for no reason that a test cares about. */
 const NUMBER = / ?(?<!\S)[^\s\p{L}]*\d\S* ?/u;
+/** It has a word of some length, and is not just the name of a key, as beside a menu's items. */
+const PROSE = /^(?!\w+\+\w+$).*\p{L}{4}/u;
 const TIME_OR_DATE = /\d[:/.-]\d/;
 
 interface Phrase {
@@ -51,7 +53,7 @@ export function newText(earlier: Screen | undefined, screen: Screen, typed = '')
       .filter((text) => text.length > 1 && /[\p{L}\d]/u.test(text) && isNew(text) && !TIME_OR_DATE.test(text))
       .map((text) => {
         const newWords = (text.match(WORD) ?? []).filter(isNew).length;
-        const worth = (newWords > 0 ? 4 : 0) + (NUMBER.test(text) ? 0 : 2) + (text.length >= 5 ? 1 : 0);
+        const worth = (newWords > 0 ? 4 : 0) + (NUMBER.test(text) ? 0 : 2) + (PROSE.test(text) ? 1 : 0);
         return { text, newWords, worth, distance: distance(row) };
       }),
   );

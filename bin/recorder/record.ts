@@ -9,6 +9,7 @@ import { isTerminal, printable, STDERR, STDIN, STDOUT, writeNow } from '../host-
 import { Interruption, stopOnSignals } from '../signals.js';
 import { Terminal } from '../terminal/terminal.js';
 import type { Fields } from '../test-runner/format.js';
+import { readGuestFile } from '../test-runner/outputs.js';
 import { reporterFor } from '../test-runner/reporters.js';
 import { SCENARIO_NAME, Scenario, USUAL_TIMEOUT } from '../test-runner/scenario.js';
 import { readScenarios } from '../test-runner/scenario-file.js';
@@ -73,7 +74,8 @@ async function perform(file: string, opening: Fields, request: RunRequest): Prom
   terminal.onSnapshot = () => tape.snapshot();
   stopOnSignals(() => session);
   const exitCode = await exitCodeOf(session, terminal);
-  const recording = { opening, entries: tape.entries, end: tape.lastMoment(), exitCode, changes: stage.changes() };
+  const changes = stage.changes().map((change) => ({ ...change, after: readGuestFile(session.dos, change.path) }));
+  const recording = { opening, entries: tape.entries, end: tape.lastMoment(), exitCode, changes };
   return [recording, tape, new Keepsakes(file, scenario.codepage)];
 }
 
@@ -105,6 +107,8 @@ export async function record(file: string, request: RunRequest): Promise<number>
     save(file, draft({ ...recording, opening: { ...opening, options: { ...opening.options, timeout } } }, style, kept));
   const written = [file, ...kept.files.keys()];
   writeNow(STDOUT, reporterFor('pretty', !process.env.NO_COLOR).result({ ...verdict, written }, 1));
+  if (recording.changes.length > 0)
+    writeNow(STDOUT, 'Your own files are unchanged. What the run wrote is in the scenario, under expect.\n');
   writeNow(STDOUT, `The replay ${verdict.status}.\n`);
   return verdict.status === 'passed' ? 0 : 1;
 }

@@ -18,6 +18,11 @@ function textOf({ script = [] }: Action): string {
   return text.length === 1 ? text : '';
 }
 
+/** A blank among times is a key of a game, and would be hard to see. */
+function formatBurst(script: readonly ScriptStep[]): string {
+  return formatKeyScript(script).replace(/(?<=(?<!\{)\{at:\d+\}) /g, '{Space}');
+}
+
 class StepWriter {
   readonly steps: Step[] = [];
   private burst: ScriptStep[] = [];
@@ -54,7 +59,7 @@ class StepWriter {
   }
 
   endBurst(): void {
-    if (this.burst.length > 0) this.steps.push({ type: formatKeyScript(this.burst) });
+    if (this.burst.length > 0) this.steps.push({ type: formatBurst(this.burst) });
     this.burst = [];
   }
 }

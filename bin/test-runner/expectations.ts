@@ -57,7 +57,8 @@ function testOutput(subject: string, tests: Tests, seen: Observation, scenario: 
     return [`${what} ${bytes ? 'exists, and should not' : 'does not exist'}`];
   if (bytes === undefined) return [];
   const exact = tests.hex === undefined ? bytes : fromHex(tests.hex);
-  const text = decodeText(bytes, seen.codepage);
+  const isTranscript = subject === 'stdout' && scenario.settings.display === 'transcript';
+  const text = isTranscript ? Buffer.from(bytes).toString() : decodeText(bytes, seen.codepage);
   const stored = tests.stored && hostPathOf(scenario.file, tests.stored);
   return [
     ...shortfalls(text, tests).map((shortfall) => describeShortfall(what, text, shortfall, true)),

@@ -1,9 +1,20 @@
 /** The bytes of a stream or a file: as text, in hexadecimal, and against a stored copy. */
 import type { Codepage } from '../../dos/codepage.js';
+import type { Dos } from '../../dos/dos.js';
+import { readAll } from '../../dos/drives/drive.js';
+import { attempt } from '../../dos/errors.js';
+import { locateWord } from '../../dos/shell/search-path.js';
 import { decodeUnicode, fromBytes, toBytes } from '../../dos/text.js';
 import { UsageError } from '../../session/failures.js';
 import { diff } from './diff.js';
 import type { Comparison } from './store.js';
+
+/** A file as the guest would read it. Without a drive letter, its path counts from the root of C:. */
+export function readGuestFile(dos: Dos, name: string): Uint8Array | undefined {
+  const path = dos.codepage.encode(/^[a-z]:/i.test(name) ? name : `C:\\${name}`);
+  const { entry } = attempt(() => locateWord(dos, path)) ?? {};
+  return entry && attempt(() => readAll(entry.parent.volume.drive, entry.path));
+}
 
 export function hexLines(bytes: Uint8Array): string {
   return Buffer.from(bytes)

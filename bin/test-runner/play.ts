@@ -1,6 +1,3 @@
-import { readAll } from '../../dos/drives/drive.js';
-import { attempt } from '../../dos/errors.js';
-import { locateWord } from '../../dos/shell/search-path.js';
 import { AbortError } from '../../session/failures.js';
 import { Capture } from '../../session/host/capture.js';
 import { isInput, type ScriptStep } from '../../session/input/key-script.js';
@@ -10,6 +7,7 @@ import type { Session } from '../../session/session.js';
 import { describeTests, passing, type ScreenTests } from '../../session/text-tests.js';
 import { looksAtScreen, testScreen, unmet } from './expectations.js';
 import type { Expectations, Step } from './format.js';
+import { readGuestFile } from './outputs.js';
 import type { Scenario } from './scenario.js';
 import type { Stage } from './stage.js';
 import type { Store } from './store.js';
@@ -131,11 +129,7 @@ export class Play {
       screen: session.screen,
       codepage: dos.codepage,
       streams: { stdout: streams.stdout.bytes, stderr: streams.stderr.bytes, printer: streams.printer.bytes },
-      readFile: (name: string) => {
-        const path = dos.codepage.encode(/^[a-z]:/i.test(name) ? name : `C:\\${name}`);
-        const { entry } = attempt(() => locateWord(dos, path)) ?? {};
-        return entry && attempt(() => readAll(entry.parent.volume.drive, entry.path));
-      },
+      readFile: (name: string) => readGuestFile(dos, name),
     };
     return unmet(expected, seen, this.scenario, this.store);
   }

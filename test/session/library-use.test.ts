@@ -44,6 +44,10 @@ describe("the library's command", () => {
     expect(await run(inMemory({ command: 'hello | cat\noops' }))).to.include({ stdout: 'Hello\r\n', exitCode: 3 });
   });
 
+  it('gives a transcript as text', async () => {
+    expect((await run(inMemory({ command: 'echo é\ncls\necho ü', display: 'transcript' }))).stdout).to.equal('é\nü\n');
+  });
+
   it('can be launched, and is closed by await using', async () => {
     let exited: Promise<unknown>;
     {

@@ -137,6 +137,18 @@ expect: {stdout: {matches: "^IN +TXT +2 02-03-85 +4:05a", lacks: SNA}}`,
 });
 
 describe("a scenario's options", () => {
+  it('may convert files, which are then tested as the guest sees them', () =>
+    expectPass(
+      `command: copy /b host.c+own.c both.c
+files: {own.c: "ü\\n"}
+options: {convert: '*.c'}
+expect: {files: {both.c: "é\\nü", host.c: {hex: 820D0A}}}`,
+      { 'host.c': 'é\n' },
+    ));
+
+  it('may ask for a transcript', () =>
+    expectPass('command: "echo é\\ncls\\necho ü"\noptions: {display: transcript}\nexpect: {stdout: "é\\nü"}'));
+
   it('reach DOS as written, with no digits lost', () =>
     expectPass(
       'program: a.bat\nargs: [007, 1.50]\noptions: {dosVersion: 3.30, env: {N: 010}}\nexpect: {stdout: {contains: [007 1.50 010, "3.30"]}}',

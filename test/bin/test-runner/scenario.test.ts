@@ -6,8 +6,10 @@ import { Scenario } from '../../../bin/test-runner/scenario.ts';
 import { readScenarios } from '../../../bin/test-runner/scenario-file.ts';
 import { checkSense } from '../../../bin/test-runner/sense.ts';
 import { Stage } from '../../../bin/test-runner/stage.ts';
+import { CPU_NAMES } from '../../../core/cpu/models.ts';
 import schema from '../../../schema/scenario.json' with { type: 'json' };
 import { UsageError } from '../../../session/failures.ts';
+import { MACHINE_NAMES } from '../../../session/machines.ts';
 import { checkOptions, OPTION_NAMES } from '../../../session/options.ts';
 import { COLOUR_NAMES } from '../../../session/screen.ts';
 import { folderWith } from '../../support/command.ts';
@@ -159,6 +161,11 @@ steps:\n  - type: |\n      a{Ctrl+C}\n  - sleep: 5\n  - wait: *t\n  - wait: {lac
 
 describe('the JSON Schema', () => {
   it("names the screen's colours", () => expect(schema.definitions.colour.enum).to.deep.equal(COLOUR_NAMES));
+
+  it('offers every processor and typical machine', () => {
+    const { cpu, machine } = schema.properties.options.properties;
+    expect([cpu, machine].map((option) => option.enum.map(String))).to.deep.equal([CPU_NAMES, MACHINE_NAMES]);
+  });
 
   it('offers only choices that the machine takes', () => {
     for (const [name, { enum: choices = [] }] of Object.entries<{ enum?: unknown[]; type?: unknown; $ref?: string }>(
