@@ -53,19 +53,20 @@ class Run {
     try {
       exitCode = await (this.request.debug ? this.debug(this.start(this.request.task)) : this.runFreely());
     } catch (error) {
-      this.finishOutput();
+      await this.finishOutput();
       await pipes.drainWithin(LAST_OUTPUT_PATIENCE);
       if (error instanceof MachineError) this.giveHint(error.exitCode);
       throw error;
     }
-    this.finishOutput();
+    await this.finishOutput();
     if (!(await pipes.drainWithin(timeLeft())))
       throw new TimeoutError(`the output was still unread after ${settings.timeout} seconds`);
     this.giveHint(exitCode);
     return exitCode;
   }
 
-  private finishOutput(): void {
+  private async finishOutput(): Promise<void> {
+    await this.terminal?.finish();
     this.terminal?.close();
     if (this.session && this.dumpsToStdout)
       this.pipes.sink(STDOUT).write(Buffer.from(dumpScreen(this.session.screen, '-')), 0);
@@ -139,7 +140,9 @@ export async function runProgram(request: RunRequest): Promise<number> {
   }
   if (request.debug && request.task.program === undefined) throw new UsageError('--debug needs a program');
   const usesTerminal = [STDIN, STDOUT, STDERR].some(isTerminal);
-  const terminal = usesTerminal ? new (await import('./terminal/terminal.js')).Terminal(request.display) : undefined;
+  const terminal = usesTerminal
+    ? new (await import('./terminal/terminal.js')).Terminal(request.display, request.graphics)
+    : undefined;
   const hints = isTerminal(STDERR) ? new (await import('./hints.js')).Hints(request.task, settings) : undefined;
   return new Run(request, settings, terminal, hints).perform();
 }
