@@ -32,13 +32,13 @@ function timeSource({ clock, speed, cpu = '386' }: Settings): TimeSource {
 
 /** Builds the layers, from the board up to a DOS that has no drives yet. */
 function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos {
-  const { cpu, fpu, extended, video, memory, xms, ems, umb } = settings;
+  const { cpu, fpu, extended, video, memory, xms, ems, umb, dpmi } = settings;
   const pc = new Pc({ cpu, fpu, extended, video, sharedMemory: true, time: timeSource(settings) });
   pc.idle.guesses = settings.idle === 'on';
   const bios = new Bios(pc, { memory });
   return new Dos(
     bios,
-    { version: settings.dosVersion, letterCase: settings.case, codepage, xms, ems, umb },
+    { version: settings.dosVersion, letterCase: settings.case, codepage, xms, ems, umb, dpmi },
     host,
     new Output(),
   );
