@@ -43,7 +43,8 @@ function prefixLengths(text: string): number[] {
   const lengths = [0, CLEAR_PREFIX.exec(text)?.[0].length ?? 0];
   for (let length = marks + 1; length <= word.length; length++)
     if (length <= marks + MAX_SWITCH_LETTERS || /^\.{0,2}\//.test(text.slice(length))) lengths.push(length);
-  return [...new Set(lengths)];
+  // A librarian takes a module out when its name follows a minus sign.
+  return [...new Set([...lengths, text.startsWith('-') ? 1 : 0])];
 }
 
 class Scanner {

@@ -52,10 +52,13 @@ export class PathTranslation implements Tree {
   translate(texts: readonly string[]): string[] {
     const { paths } = this.dos;
     const found = texts.map((text) => findPaths(text, this));
-    for (const { path, kind } of found.flat()) {
-      const [, name] = splitPath(path);
-      if (kind !== 'folder' && !hasWildcards(name)) this.nicknames.add(name);
+    const all = found.flat();
+    for (const { path } of all.filter(({ kind }) => kind === 'file')) {
+      const [folder, name] = splitPath(path);
+      this.nicknames.add(name, attempt(() => this.directoryOf(folder || '.')?.findCurrent(name))?.short);
     }
+    for (const [, name] of all.filter(({ kind }) => kind === undefined).map(({ path }) => splitPath(path)))
+      if (!hasWildcards(name)) this.nicknames.add(name);
     for (const volume of paths.volumes) {
       if (volume === undefined) continue;
       volume.nicknames = this.nicknames;

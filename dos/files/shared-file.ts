@@ -23,14 +23,6 @@ function usesOf({ canRead, canWrite }: OpenFile): number {
   return (canRead ? Use.Reading : 0) | (canWrite ? Use.Writing : 0);
 }
 
-/** Whether one opening's sharing mode forbids the other's access. Compatibility mode forbids nothing. */
-function forbids(sharing: number, access: number): boolean {
-  const denied = sharing & OpenMode.SharingMask;
-  const wanted = access & OpenMode.AccessMask;
-  if (denied === OpenMode.DenyWrite) return wanted !== OpenMode.Read;
-  return denied === OpenMode.DenyRead ? wanted !== OpenMode.Write : denied === OpenMode.DenyAll;
-}
-
 /**
  * A file that is open: who has it open, which ranges are locked, and what other machines have been told of both.
  * While they may be using it too, every write goes straight out, and nothing is read that could be stale.
@@ -51,19 +43,9 @@ export class SharedFile extends BufferedFile {
     return this.locks.size > 0 || this.isShared;
   }
 
-  get hasLocks(): boolean {
-    return this.needsLockChecks;
-  }
-
   override get size(): number {
     this.catchUp();
     return super.size;
-  }
-
-  checkSharing(mode: number): void {
-    for (const other of this.openings) {
-      if (forbids(other.mode, mode) || forbids(mode, other.mode)) throw new DosError(Errno.SharingViolation);
-    }
   }
 
   /** Adds an opening, unless another machine's sharing mode is against it. */
