@@ -1,9 +1,12 @@
+import type { Frame } from '../core/devices/video-adapter.js';
 import { Poll } from '../core/idle.js';
 import { Slot } from '../core/layout.js';
 import { linear } from '../core/memory.js';
 import type { Bios } from './bios.js';
 import { DATA_SEGMENT, DataOffset } from './data-area.js';
 
+/** The interrupts that each tick brings while a program waits for a key. The last is DOS's idle call. */
+const TICK_VECTORS = [0x08, 0x1c, 0x28];
 const TIGHT_LOOP_CLOCKS = 128;
 /**
  * What one turn of a tight loop on the data area takes, as on a PC of the time. Programs calibrate delays by counting
@@ -12,8 +15,15 @@ const TIGHT_LOOP_CLOCKS = 128;
 const TIGHT_LOOP_MICROSECONDS = 8;
 
 /** Notices programs that wait for a tick or a key by reading the BIOS data area. */
-export function watchPolling({ pc, cpu, keys }: Bios): void {
+export function watchPolling({ pc, cpu, keys, services }: Bios): void {
   const { idle, clock } = pc;
+  let shown: Frame | undefined;
+  idle.isTimerHooked = () => TICK_VECTORS.some((vector) => services.isHooked(vector));
+  idle.guesser.screenHasChanged = () => {
+    const [before, frame] = [shown, pc.video.frame()];
+    shown = frame;
+    return frame !== before && (frame.graphics || frame.cells.some((cell, i) => cell !== before?.cells[i]));
+  };
   let lastAddress = -1;
   let lastEip = -1;
   let lastCycles = 0;

@@ -1,4 +1,5 @@
 import { Checkpoint, type Cpu } from './cpu/cpu.js';
+import { HostTime } from './host-time.js';
 import { Slot } from './layout.js';
 
 export interface TimeSource {
@@ -17,6 +18,8 @@ export interface TimeSource {
 export class Alarm {
   /** In guest microseconds. */
   due = Number.POSITIVE_INFINITY;
+  /** Whether `Clock.tickSlack` applies to it. */
+  isTick = false;
 
   constructor(
     private readonly clock: Clock,
@@ -36,29 +39,39 @@ export class Alarm {
 export const SECOND = 1_000_000;
 /** The first slices are short, because the host is slow until it has compiled the interpreter. */
 const SLICE_CLOCKS = { first: 50_000, most: 500_000 };
-/** In microseconds: the shortest sleep that a host manages, and how much oversleeping is made up for. */
+/** In microseconds: the shortest sleep that a host manages, and how much oversleeping a paced machine makes up for. */
 const MIN_SLEEP = 1000;
 const MAX_CATCH_UP = 20_000;
+/** How far a program that keeps stalling gets ahead of the host before that sleeps. */
+const MAX_LEAD = 12_000;
+/** A processor that is awake and behind the host gets this many clocks for each alarm that it has missed. */
+const CATCH_UP_CLOCKS = 20_000;
 
 /** The one clock that all devices read, in microseconds since power-on. It deals the processor its slices of time. */
 export class Clock {
+  /**
+   * Waking costs the host more than most interrupts do. So in host mode it wakes no more often than every
+   * `wakeInterval`, lets ticks wait for `tickSlack`, and then rings in order the alarms that it slept through.
+   */
+  wakeInterval = 0;
+  tickSlack = 0;
+  /** In host mode: the guest time that has gone in stalls and waits. */
+  timeRested = 0;
   private readonly alarms: Alarm[] = [];
-  private origin: number;
-  private pausedAt: number | undefined;
+  private readonly host: HostTime;
   /** Clocks executed, if the whole budget were spent. */
   private dealt = 0;
   /** Guest time that passed with no instruction executed. */
   private skipped = 0;
-  /** In host mode: when stalls allow the processor to go on, and whether this slice had one. */
-  private stalledUntil = 0;
+  /** In host mode: whether this slice had a stall, and the clocks executed when guest time last leapt. */
   private stalling = false;
-  private wasStalling = false;
+  private leaptAt = 0;
 
   constructor(
     private readonly cpu: Cpu,
     readonly source: TimeSource,
   ) {
-    this.origin = source.hostNow();
+    this.host = new HostTime(source);
   }
 
   get isRepeatable(): boolean {
@@ -73,8 +86,13 @@ export class Clock {
     return this.nextDue() <= this.now();
   }
 
+  /** Whether the guest has yet to live through a long sleep of the host's. */
+  get isBehind(): boolean {
+    return this.source.mode === 'host' && this.host.elapsed - this.now() > MAX_CATCH_UP;
+  }
+
   now(): number {
-    return this.source.mode === 'host' ? this.hostElapsed() : this.cycles / this.source.megahertz + this.skipped;
+    return this.source.mode === 'host' ? this.host.guestTime : this.cycles / this.source.megahertz + this.skipped;
   }
 
   /** The guest's calendar, in the form of `TimeSource.start`. */
@@ -103,11 +121,13 @@ export class Clock {
 
   /** Gives the processor a budget of clocks that runs out at the next alarm. */
   beginSlice(): void {
-    this.wasStalling = this.stalling;
+    const catchesUp = this.source.mode === 'host' && this.host.isLagging;
+    if (catchesUp && !this.stalling && this.cycles - this.leaptAt >= CATCH_UP_CLOCKS) this.leap(this.nextDue());
     this.stalling = false;
     this.setBudget(Math.min(Math.max(SLICE_CLOCKS.first, Math.floor(this.cycles / 2)), SLICE_CLOCKS.most));
     this.endSliceBy(this.nextDue());
     if (this.source.mode === 'paced') this.endSliceBy(this.now() + 2 * MIN_SLEEP);
+    if (catchesUp) this.limitSlice(CATCH_UP_CLOCKS);
   }
 
   /** Returns the budget that there was. */
@@ -130,31 +150,34 @@ export class Clock {
   /** Makes the current instruction take longer in guest time, even when the processor runs flat out. */
   stall(microseconds: number): void {
     if (this.source.mode === 'paced') return;
-    if (this.source.mode === 'host' && !this.stalling) {
-      this.stalledUntil = Math.max(this.stalledUntil, this.now() - (this.wasStalling ? MAX_CATCH_UP : 0));
+    if (this.source.mode === 'host') {
+      this.timeRested += microseconds;
       this.stalling = true;
-      this.limitSlice(2 * MIN_SLEEP * this.source.megahertz);
+      if (this.host.advance(microseconds) >= MAX_LEAD) this.limitSlice(0);
     }
-    this.stalledUntil += microseconds;
     this.cpu.charge(Math.ceil(microseconds * this.source.megahertz));
   }
 
   /** How long the host should sleep because the processor is ahead of real time. */
   lead(): number {
-    const { mode } = this.source;
-    if (mode === 'repeatable' || (mode === 'host' && !this.stalling)) return 0;
-    const lead = (mode === 'host' ? this.stalledUntil : this.now()) - this.hostElapsed();
-    if (mode === 'paced' && lead < -MAX_CATCH_UP) this.skipped -= lead + MAX_CATCH_UP;
-    return lead >= MIN_SLEEP ? lead : 0;
+    const { host, source } = this;
+    if (source.mode === 'repeatable') return 0;
+    host.wake();
+    const lead = this.now() - host.elapsed;
+    if (source.mode === 'paced' && lead < -MAX_CATCH_UP) this.skipped -= lead + MAX_CATCH_UP;
+    if (lead < (this.stalling ? MAX_LEAD - MIN_SLEEP : MIN_SLEEP)) return 0;
+    if (source.mode === 'host') host.sleep(this.now());
+    return lead;
   }
 
   /** Lets time pass for a halted processor. Returns how long the host should sleep before the next alarm. */
   idle(): number {
     this.stalling = false;
     const due = Math.min(this.nextDue(), this.now() + SECOND);
-    const reached = this.isRepeatable ? due : Math.min(due, this.hostElapsed());
+    if (this.source.mode === 'host') return this.idleOnHost(due);
+    const reached = this.isRepeatable ? due : Math.min(due, this.host.elapsed);
     // The extra nanosecond keeps rounding from leaving the time just short of the alarm.
-    if (this.source.mode !== 'host') this.skipped += Math.max(0, reached - this.now() + 0.001);
+    this.skipped += Math.max(0, reached - this.now() + 0.001);
     return due - reached;
   }
 
@@ -165,25 +188,38 @@ export class Clock {
     this.source.mode = megahertz === undefined ? 'host' : 'paced';
     this.source.megahertz = megahertz ?? this.cpu.model.megahertz;
     this.skipped = now - this.cycles / this.source.megahertz;
+    this.stalling = false;
+    this.host.advance(now - this.host.guestTime);
   }
 
   /** Keeps the host time until `resume` out of guest time. */
   pause(): void {
-    this.pausedAt ??= this.source.hostNow();
+    this.host.pause();
   }
 
   resume(): void {
-    if (this.pausedAt !== undefined) this.origin += this.source.hostNow() - this.pausedAt;
-    this.pausedAt = undefined;
+    this.host.resume();
   }
 
-  private hostElapsed(): number {
-    return (this.pausedAt ?? this.source.hostNow()) - this.origin;
+  private idleOnHost(due: number): number {
+    const { host } = this;
+    host.wake();
+    this.timeRested += Math.max(0, due - this.now());
+    this.leap(due);
+    if (this.now() >= due) return 0;
+    host.sleep(due);
+    const soonest = Math.min(Math.max(due, host.wokeAt + this.tickSlack), this.nextDue(false));
+    return Math.max(soonest, host.wokeAt + this.wakeInterval) - host.elapsed;
   }
 
-  private nextDue(): number {
+  private leap(due: number): void {
+    this.host.catchUp(due);
+    this.leaptAt = this.cycles;
+  }
+
+  private nextDue(withTicks = true): number {
     let due = Number.POSITIVE_INFINITY;
-    for (const alarm of this.alarms) due = Math.min(due, alarm.due);
+    for (const alarm of this.alarms) if (withTicks || !alarm.isTick) due = Math.min(due, alarm.due);
     return due;
   }
 }

@@ -1,33 +1,27 @@
 import type { Clock } from './clock.js';
 import type { Cpu } from './cpu/cpu.js';
 import { Slot } from './layout.js';
+import { Guesser } from './waiting/guesser.js';
+import { KnownLoop } from './waiting/known-loop.js';
+import { Poll, siteOf } from './waiting/poll.js';
+import { Probe } from './waiting/probe.js';
 
-/** What a program was asking about. */
-export const enum Poll {
-  Keyboard = 1,
-  Time = 2,
-  Other = 4,
-  /** A read that will not return until there is a key. */
-  BlockedOnKey = 8,
-  /** Whether Shift, Ctrl or Alt is down. */
-  Shifts = 16,
-}
+export { Poll };
 
-/** In clocks: polls further apart than this are taken for work; a probe gives up after this long. */
+/** In clocks: polls further apart than this are taken for work; a search gives up after this long. */
 const MAX_GAP = 40_000;
-const MAX_PROBE_CLOCKS = 200_000;
-const MAX_PROBE_POLLS = 64;
-/** The first polls may lie before the loop, so a probe starts afresh after this many. */
-const FRESH_STARTS = [2, 6, 16];
-const MAX_PROBE_BYTES = 1024;
-/** A failed probe is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
+const MAX_SEARCH_CLOCKS = 200_000;
+const MAX_SEARCH_BYTES = 1024;
+/** A failed search is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
 const MAX_REST = 2048;
 
-/**
- * A loop that asks nothing is looked for by stepping, from several starts because the first may lie before the loop.
- * That is done at intervals, in clocks, that double until one is found.
- */
-const SPIN_STEPS = [100, 200, 400];
+/** Work noted within so many clocks comes of one call: a call and its return take longer. */
+const SAME_CALL = 100;
+
+/** The first looks may lie before the loop, so a search starts afresh after so many, and so many more. */
+const LOOKS = { atPolls: [2, 4, 10, 49], atJumps: [100, 200, 400] };
+
+/** A loop that asks nothing is looked for by stepping, at intervals, in clocks, that double until one is found. */
 const SPIN_INTERVAL = { least: 3000, most: 256_000_000 };
 /** In microseconds at the processor's own speed. A short job should be over by then, as stepping is slow. */
 const FIRST_SPIN_CHECK = 200_000;
@@ -35,18 +29,27 @@ const FIRST_SPIN_CHECK = 200_000;
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };
 
-interface Probe {
+/** In microseconds: how long the host is quick to wake after input, and otherwise the `Clock`'s two settings. */
+const ALERT = 100_000;
+const WAKE_INTERVAL = 16_000;
+const TICK_SLACK = 500_000;
+
+/** An attempt at proof. */
+interface Search {
+  readonly probe: Probe;
+  /** The clock counts at which the search and its present probe began. */
   readonly began: number;
-  readonly registers: Int32Array;
-  readonly flags: number;
-  readonly journal: Map<number, number>;
-  polls: number;
+  readonly probedAt: number;
+  plan: readonly number[];
+  stage: number;
+  looks: number;
 }
 
 /**
  * Tells a program that only waits from one that polls while it works. When polls come close together, a probe notes
  * the registers and journals every write. If a later poll finds registers and memory as they were, the loop cannot
- * end until something outside changes, so sleeping until then alters nothing but the host's load.
+ * end until something outside changes, so sleeping until then alters nothing but the host's load. Loops that never
+ * come back to the same state are left to `Guesser`.
  */
 export class IdleDetector {
   /** What was polled in the loop that led to the present sleep. */
@@ -64,7 +67,12 @@ export class IdleDetector {
   dozing = false;
   /** Whether evidence will do in place of proof, where the run need not be repeatable. */
   guesses = true;
-  private probe: Probe | undefined;
+  /** Whether anything but the BIOS hears of a tick. */
+  isTimerHooked: () => boolean = () => true;
+  readonly guesser: Guesser;
+  private knownLoop: KnownLoop | undefined;
+  private inputAt = -ALERT;
+  private search: Search | undefined;
   private lastPoll = 0;
   private restUntil = 0;
   private rest = 1;
@@ -72,12 +80,30 @@ export class IdleDetector {
   private lastRelease = { cycles: 0, work: 0 };
   private spinInterval: number;
   private spinDue: number;
+  /** The clock count of the latest work, and how much had been done before that call. */
+  private workedAt = 0;
+  private workBefore = 0;
 
   constructor(
     private readonly cpu: Cpu,
     private readonly clock: Clock,
   ) {
     this.spinInterval = this.spinDue = Math.ceil(FIRST_SPIN_CHECK * clock.source.megahertz);
+    this.guesser = new Guesser(cpu, clock, this);
+  }
+
+  private get mayGuess(): boolean {
+    return this.guesses && this.clock.source.mode === 'host';
+  }
+
+  /** Whether a guess is under way, which a search would only slow down. */
+  private get isGuessing(): boolean {
+    return this.guesser.isInCharge || this.knownLoop?.isExpected(this.clock.cycles) === true;
+  }
+
+  /** A poll takes over a search that began by stepping. */
+  private get steppedSearch(): Search | undefined {
+    return this.search?.plan === LOOKS.atJumps ? this.search : undefined;
   }
 
   /** Records a question without considering sleep. */
@@ -92,28 +118,49 @@ export class IdleDetector {
 
   /** The program asked whether something has happened. */
   poll(kind: Poll): void {
+    const { search } = this;
     const now = this.clock.cycles;
     const gap = now - this.lastPoll;
     this.lastPoll = now;
-    if (this.probe === undefined) {
-      if (gap < MAX_GAP && now >= this.restUntil) this.beginProbe(now);
-    } else if (this.isUnchanged(this.probe)) this.doze();
-    else if (++this.probe.polls > MAX_PROBE_POLLS || this.probe.journal.size > MAX_PROBE_BYTES) this.abandonProbe();
-    else if (FRESH_STARTS.includes(this.probe.polls)) this.beginProbe(this.probe.began, this.probe.polls);
+    if (this.mayGuess && this.seemsIdle(kind, now, gap)) this.sleep();
+    else if (search !== undefined) {
+      if (search.plan !== LOOKS.atPolls) Object.assign(search, { plan: LOOKS.atPolls, stage: 0, looks: 0 });
+      if (this.look(search) && this.mayGuess)
+        this.knownLoop = new KnownLoop(siteOf(this.cpu, kind), now - search.probedAt, this.polled, this.work, now);
+    } else if (gap < MAX_GAP && now >= this.restUntil && !this.isGuessing) this.startProbe(LOOKS.atPolls);
     this.note(kind);
   }
 
   /** The program did something that registers and memory do not show, such as writing to a file. */
   noteWork(): void {
+    const now = this.clock.cycles;
+    if (now - this.workedAt > SAME_CALL) this.workBefore = this.work;
+    this.workedAt = now;
     this.work++;
-    this.abandonProbe();
+    if (this.search !== undefined) this.giveUp();
   }
 
-  /** The program is probably about to wait again, so the next polls are worth a probe. */
-  expectIdle(): void {
-    this.restUntil = 0;
-    this.rest = 1;
-    this.putOffSpinCheck(SPIN_INTERVAL.least);
+  /** The present call, with any work that it has noted, only puts text on the screen, where it may be already. */
+  noteDrawing(): void {
+    this.noteWork();
+    this.guesser.noteDrawing(this.work - this.workBefore);
+    this.workBefore = this.work;
+  }
+
+  /** The program read a port that changes with no interrupt to wake a sleeper, which rules out proof. */
+  notePortRead(port: number): void {
+    this.work++;
+    if (this.search !== undefined) this.giveUp();
+    if (this.mayGuess) this.guesser.notePortRead(port);
+  }
+
+  /** A key or the mouse has given the program something to do. */
+  noteInput(): void {
+    this.expectIdle();
+    this.inputAt = this.clock.now();
+    this.clock.wakeInterval = this.clock.tickSlack = 0;
+    this.knownLoop = undefined;
+    this.guesser.standDown();
   }
 
   /** How long a program that gives its time away sleeps: longer each time that it has done next to nothing since. */
@@ -126,22 +173,21 @@ export class IdleDetector {
   }
 
   doze(): void {
-    this.endProbe();
     this.expectIdle();
-    if (this.cpu.state[Slot.InterruptLine] !== 0) return;
-    this.dozing = true;
-    this.cpu.halt();
+    this.guesser.standDown();
+    this.sleep();
   }
 
   /** Something outside the processor has changed. */
   disturb(): void {
-    this.endProbe();
+    this.endSearch();
     if (this.dozing) this.cpu.halted = false;
     this.dozing = false;
   }
 
   beforeSlice(): void {
     if (this.spinDue > this.clock.cycles) this.clock.limitSlice(this.spinDue - this.clock.cycles);
+    this.guesser.beforeSlice();
   }
 
   /**
@@ -149,21 +195,51 @@ export class IdleDetector {
    * `step` runs to the next jump, or returns false if it may not.
    */
   checkForSpin(step: () => boolean): void {
-    if (this.probe !== undefined || this.clock.cycles < this.spinDue || this.cpu.halted) return;
+    if (this.search !== undefined || this.clock.cycles < this.spinDue || this.cpu.halted) return;
     this.putOffSpinCheck(Math.min(2 * this.spinInterval, SPIN_INTERVAL.most));
-    if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least) return;
-    for (const most of SPIN_STEPS) {
-      const probe = this.beginProbe(this.clock.cycles);
-      let steps = 0;
-      for (; steps < most && step() && this.probe === probe; steps++) if (this.isUnchanged(probe)) this.doze();
-      if (this.probe !== probe) return;
-      this.endProbe();
-      if (steps < most) return;
+    if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least || this.isGuessing) return;
+    this.startProbe(LOOKS.atJumps);
+    while (this.steppedSearch) {
+      const hasStepped = step();
+      const search = this.steppedSearch;
+      if (search && hasStepped) this.look(search);
+      else if (search) this.endSearch();
     }
   }
 
   afterSlice(): void {
-    if (this.probe !== undefined && this.clock.cycles - this.probe.began >= MAX_PROBE_CLOCKS) this.abandonProbe();
+    const { search, guesser, clock } = this;
+    if (search !== undefined && clock.cycles - search.began >= MAX_SEARCH_CLOCKS) this.giveUp();
+    const isBlocked = this.cpu.halted && (this.polled & Poll.BlockedOnKey) !== 0;
+    const isCalm = this.mayGuess && clock.now() - this.inputAt >= ALERT;
+    clock.wakeInterval = isCalm ? WAKE_INTERVAL : 0;
+    clock.tickSlack = isCalm && isBlocked && !this.isTimerHooked() ? TICK_SLACK : 0;
+    if (this.mayGuess && !isBlocked) guesser.afterSlice(this.search === undefined);
+    else guesser.standDown();
+  }
+
+  private seemsIdle(kind: Poll, now: number, gap: number): boolean {
+    const { knownLoop, guesser } = this;
+    if (knownLoop?.work !== this.work || !knownLoop.hasGoneRound(siteOf(this.cpu, kind), now))
+      return guesser.poll(kind, now, gap);
+    this.polled |= knownLoop.polled;
+    this.expectIdle();
+    guesser.standDown();
+    return true;
+  }
+
+  /** The program is probably about to wait again, so the next polls are worth a probe. */
+  private expectIdle(): void {
+    this.restUntil = 0;
+    this.rest = 1;
+    this.putOffSpinCheck(SPIN_INTERVAL.least);
+  }
+
+  private sleep(): void {
+    this.endSearch();
+    if (this.cpu.state[Slot.InterruptLine] !== 0) return;
+    this.dozing = true;
+    this.cpu.halt();
   }
 
   private putOffSpinCheck(interval: number): void {
@@ -171,37 +247,37 @@ export class IdleDetector {
     this.spinDue = this.clock.cycles + interval;
   }
 
-  private beginProbe(began: number, polls = 0): Probe {
-    const { cpu } = this;
-    this.probe = { began, registers: cpu.state.slice(), flags: cpu.flags.value, journal: new Map(), polls };
+  private startProbe(plan: readonly number[], stage = 0, began = this.clock.cycles): void {
+    this.search = { probe: new Probe(this.cpu), began, probedAt: this.clock.cycles, plan, stage, looks: 0 };
     this.polled = 0;
-    cpu.memory.journal = this.probe.journal;
-    cpu.mmu.refresh();
-    this.clock.limitSlice(MAX_PROBE_CLOCKS);
-    return this.probe;
+    this.clock.limitSlice(MAX_SEARCH_CLOCKS);
   }
 
-  private isUnchanged({ registers, flags, journal }: Probe): boolean {
-    const { state, memory } = this.cpu;
-    for (let slot = Slot.Eip; slot >= 0; slot--) if (state[slot] !== registers[slot]) return false;
-    if (this.cpu.flags.value !== flags) return false;
-    for (let slot: number = Slot.Selector; slot < Slot.Base; slot++) if (state[slot] !== registers[slot]) return false;
-    for (const [address, value] of journal) if (memory.bytes[address] !== value) return false;
-    return true;
+  /** Returns whether it has found the proof. */
+  private look(search: Search): boolean {
+    const { probe, plan, stage, began } = search;
+    if (probe.isUnchanged) {
+      this.doze();
+      return true;
+    }
+    const isStageOver = ++search.looks === plan[stage];
+    if (probe.bytesTouched > MAX_SEARCH_BYTES || (isStageOver && stage === plan.length - 1)) this.giveUp();
+    else if (isStageOver) this.startProbe(plan, stage + 1, began);
+    return false;
   }
 
-  private abandonProbe(): void {
-    if (this.probe === undefined) return;
-    const now = this.clock.cycles;
-    this.restUntil = now + (now - this.probe.began) * this.rest;
-    this.rest = Math.min(2 * this.rest, MAX_REST);
-    this.endProbe();
+  /** Stepping has intervals of its own. */
+  private giveUp(): void {
+    if (this.search?.plan === LOOKS.atPolls) {
+      const now = this.clock.cycles;
+      this.restUntil = now + (now - this.search.began) * this.rest;
+      this.rest = Math.min(2 * this.rest, MAX_REST);
+    }
+    this.endSearch();
   }
 
-  private endProbe(): void {
-    if (this.probe === undefined) return;
-    this.probe = undefined;
-    this.cpu.memory.journal = undefined;
-    this.cpu.mmu.refresh();
+  private endSearch(): void {
+    this.search?.probe.end();
+    this.search = undefined;
   }
 }

@@ -90,7 +90,7 @@ export class Mouse {
 
   notePoll(): void {
     this.polls++;
-    this.bios.pc.idle.poll(Poll.Other);
+    this.bios.pc.idle.poll(Poll.Mouse);
   }
 
   /** Takes a report from the host. It has no effect until `deliver`. */

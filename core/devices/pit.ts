@@ -129,6 +129,7 @@ export class Pit implements PortDevice {
       // Ticks that a busy host made late are made up for, unless they are hopelessly so.
       if (this.counters[0].isPeriodic) this.schedule(Math.max(this.due, clock.now() - SECOND));
     });
+    this.alarm.isTick = true;
   }
 
   read(port: number): number {

@@ -65,7 +65,7 @@ export class Readiness {
    * One that watches the clock as well as the keys may only be pausing, so it gets far longer.
    */
   get isStuck(): boolean {
-    if (!this.isWaiting || this.asleepSince === undefined) return false;
+    if (!this.isWaiting || this.asleepSince === undefined || this.bios.pc.idle.guesser.isResting) return false;
     const { idle, clock } = this.bios.pc;
     const waited = clock.now() - this.asleepSince;
     if (this.isBlocked) return waited >= (this.hasTimer ? SECOND : 0);
@@ -75,7 +75,7 @@ export class Readiness {
   /** Whether it is waiting, and has no way to tell that time passes. */
   get isTimeless(): boolean {
     const { idle } = this.bios.pc;
-    return this.isWaiting && idle.dozing && !(idle.polled & Poll.Time) && !this.hasTimer;
+    return this.isWaiting && idle.dozing && !idle.guesser.isResting && !(idle.polled & Poll.Time) && !this.hasTimer;
   }
 
   private get hasTimer(): boolean {
@@ -87,7 +87,7 @@ export class Readiness {
     this.keyAt = this.bios.pc.clock.now();
     this.firstPollAt = this.asleepSince = undefined;
     this.seenPolls = this.bios.pc.idle.keyboardPolls;
-    this.bios.pc.idle.expectIdle();
+    this.bios.pc.idle.noteInput();
   }
 
   /** Call after each slice. */

@@ -50,7 +50,7 @@ export class ShiftTiming {
 
   noteChange(): void {
     this.change = { at: this.now };
-    this.bios.pc.idle.expectIdle();
+    this.bios.pc.idle.noteInput();
   }
 
   noteKey(key: Key): void {

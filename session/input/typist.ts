@@ -104,6 +104,7 @@ export class Typist {
   /** Call between slices. Returns true if guest time must stand still until the pipe has an answer. */
   update(): boolean {
     this.readiness.update();
+    if (this.dos.pc.clock.isBehind) return false;
     this.followTimetable();
     this.hand.update();
     if (!this.presser.update(this.live.first?.key)) return false;
