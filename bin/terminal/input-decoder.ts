@@ -1,12 +1,20 @@
 /** What a terminal sends, as keys and mouse reports. It knows xterm, tmux, the Linux console and the kitty protocol. */
-import { characterKey, type InputEvent, type Key, Modifier, namedKey } from '../../session/input/keys.js';
+import { characterKey, type Key, type InputEvent as PersonsInput, Modifier, namedKey } from '../../session/input/keys.js';
 
-export type { InputEvent };
+/** A reply is the terminal's answer to a question, whole. */
+export type InputEvent = PersonsInput | { readonly reply: string };
 
 const ESC = '\x1b';
 /** After ESC: a Linux function key, a legacy mouse report, CSI, or SS3. */
 const SEQUENCE = /^(?:\[\[([A-E])|\[M([^\x1b]{3})|\[(?!\[|M)([0-?]*)[ -/]*([@-~])|O(\d?)([A-Za-z]))/;
-const UNFINISHED = /^(?:\[\[?|\[M[^\x1b]{0,2}|\[[0-?]{0,64}[ -/]{0,2}|O\d?|\x1b(?:\[[\d;]{0,16}|O)?)?$/;
+const UNFINISHED = /^(?:\[\[?|\[M[^\x1b]{0,2}|\[[0-?]{0,64}[ -/]{0,2}|O\d?|\x1b(?:\[[\d;]{0,16}|O)?|_|P[>01]?|\]\d{0,4})?$/;
+
+/** After ESC: the strings that answer questions (APC, DCS, OSC), and what tells CSI's answers from keys. */
+const REPLY_START = /^(?:_G|P[>01][|$+]|\]\d+;)/;
+const REPLY_END = /^[^\x1b\x07]*(?:\x07|\x1b\\)/;
+const UNFINISHED_REPLY = /^[^\x1b\x07]*\x1b?$/;
+const MAX_REPLY = 4096;
+const CSI_REPLY = /^\[(?:[?>=][\d;]*[cnS]|[\d;]+[nt]|\??[\d;]*\$y)/;
 
 function numbered(first: number, names: string): Record<number, string> {
   return Object.fromEntries(names.split(' ').flatMap((name, i) => (name === '-' ? [] : [[first + i, name]])));
@@ -79,9 +87,16 @@ export class InputDecoder {
     const text = this.pending;
     let at = 0;
     while (at < text.length) {
-      const rest = text[at] === ESC ? text.slice(at + 1, at + 100) : undefined;
-      if (rest !== undefined && !final && UNFINISHED.test(rest)) break;
-      at += rest === undefined ? this.character(text, at, 0) : 1 + this.escaped(rest, 0);
+      if (text[at] !== ESC) {
+        at += this.character(text, at, 0);
+        continue;
+      }
+      const rest = text.slice(at + 1, at + MAX_REPLY);
+      const isString = REPLY_START.test(rest);
+      if (!final && (isString ? UNFINISHED_REPLY.test(rest) && rest.length < MAX_REPLY - 1 : UNFINISHED.test(rest))) break;
+      const [reply] = (isString ? REPLY_END : CSI_REPLY).exec(rest) ?? [];
+      if (reply !== undefined) this.emit({ reply: ESC + reply });
+      at += 1 + (reply?.length ?? this.escaped(rest, 0));
     }
     this.pending = text.slice(at);
   }
