@@ -1,5 +1,11 @@
 /** What a terminal sends, as keys and mouse reports. It knows xterm, tmux, the Linux console and the kitty protocol. */
-import { characterKey, type Key, type InputEvent as PersonsInput, Modifier, namedKey } from '../../session/input/keys.js';
+import {
+  characterKey,
+  type Key,
+  Modifier,
+  namedKey,
+  type InputEvent as PersonsInput,
+} from '../../session/input/keys.js';
 
 /** A reply is the terminal's answer to a question, whole. */
 export type InputEvent = PersonsInput | { readonly reply: string };
@@ -7,7 +13,8 @@ export type InputEvent = PersonsInput | { readonly reply: string };
 const ESC = '\x1b';
 /** After ESC: a Linux function key, a legacy mouse report, CSI, or SS3. */
 const SEQUENCE = /^(?:\[\[([A-E])|\[M([^\x1b]{3})|\[(?!\[|M)([0-?]*)[ -/]*([@-~])|O(\d?)([A-Za-z]))/;
-const UNFINISHED = /^(?:\[\[?|\[M[^\x1b]{0,2}|\[[0-?]{0,64}[ -/]{0,2}|O\d?|\x1b(?:\[[\d;]{0,16}|O)?|_|P[>01]?|\]\d{0,4})?$/;
+const UNFINISHED =
+  /^(?:\[\[?|\[M[^\x1b]{0,2}|\[[0-?]{0,64}[ -/]{0,2}|O\d?|\x1b(?:\[[\d;]{0,16}|O)?|_|P[>01]?|\]\d{0,4})?$/;
 
 /** After ESC: the strings that answer questions (APC, DCS, OSC), and what tells CSI's answers from keys. */
 const REPLY_START = /^(?:_G|P[>01][|$+]|\]\d+;)/;
@@ -93,7 +100,8 @@ export class InputDecoder {
       }
       const rest = text.slice(at + 1, at + MAX_REPLY);
       const isString = REPLY_START.test(rest);
-      if (!final && (isString ? UNFINISHED_REPLY.test(rest) && rest.length < MAX_REPLY - 1 : UNFINISHED.test(rest))) break;
+      if (!final && (isString ? UNFINISHED_REPLY.test(rest) && rest.length < MAX_REPLY - 1 : UNFINISHED.test(rest)))
+        break;
       const [reply] = (isString ? REPLY_END : CSI_REPLY).exec(rest) ?? [];
       if (reply !== undefined) this.emit({ reply: ESC + reply });
       at += 1 + (reply?.length ?? this.escaped(rest, 0));
