@@ -176,7 +176,7 @@ export class Pc {
     if (cpu.isAtLeast(Generation.I286)) ports.attach(system, 0x92);
     ports.observers.push((direction, port) => {
       // The timer, the clock chip and the retrace bits change with no interrupt to wake a sleeper.
-      if (direction === 'in' && port !== 0x60 && port !== 0x64 && port > 0x21) idle.noteWork();
+      if (direction === 'in' && port !== 0x60 && port !== 0x64 && port > 0x21) idle.notePortRead(port);
     });
 
     if (this.machine.fpu) this.machine.fpu.onError = () => this.raiseIrq(Irq.Coprocessor);
