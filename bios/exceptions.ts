@@ -28,7 +28,7 @@ export function stopIfFault({ services, memory }: Bios, vector: number, reason: 
 export function installExceptionHandlers(bios: Bios): void {
   const { services, pc, cpu } = bios;
   const otherCpu = cpu.isAtLeast(Generation.I386)
-    ? 'the program may need a 486 or later, or rely on an 8086 (try --cpu 8086)'
+    ? 'the program may have gone astray, or rely on an 8086 (try --cpu 8086)'
     : 'try --cpu 386';
   services.handle(Vector.InvalidOpcode, () => stopIfFault(bios, Vector.InvalidOpcode, 'invalid opcode', otherCpu));
   services.handle(Vector.NoCoprocessor, () =>

@@ -1,25 +1,25 @@
 /** Commands that run the program, and that say when to stop it. */
 import { hex } from '../../core/asm/syntax.js';
 import { Seg } from '../../core/layout.js';
-import type { Commands, Debugger } from './debugger.js';
+import type { Commands, Workbench } from './commands.js';
 import { DebugError } from './expression.js';
 import { display, dumpLines, TYPES } from './formats.js';
 import { type Breakpoint, type Watch, watchValue } from './stops.js';
 import { splitArguments } from './target.js';
 
-async function step(d: Debugger, text: string, over: boolean): Promise<void> {
+async function step(d: Workbench, text: string, over: boolean): Promise<void> {
   for (let count = text ? d.target.number(text) : 1; count > 0; count--) {
     if ((await d.run((execution) => execution.step(over))).reason) return;
   }
 }
 
-function addBreakpoint(d: Debugger, place: Pick<Breakpoint, 'address' | 'vector' | 'service'>, args: string[]): void {
+function addBreakpoint(d: Workbench, place: Pick<Breakpoint, 'address' | 'vector' | 'service'>, args: string[]): void {
   const commands = args.at(-1)?.startsWith('"') ? (args.pop() ?? '').slice(1, -1) : '';
   const passes = args.length > 0 ? d.target.number(args[0]) : 1;
   d.stops.add({ ...place, passes, left: passes, commands, enabled: true });
 }
 
-function listBreakpoints(d: Debugger): void {
+function listBreakpoints(d: Workbench): void {
   for (const [number, breakpoint] of d.stops.breakpoints.entries()) {
     if (breakpoint === undefined) continue;
     const { address, vector = 0, service, passes, left, commands, enabled } = breakpoint;
@@ -46,12 +46,12 @@ function changeBreakpoints(change: (breakpoint: Breakpoint) => Breakpoint | unde
   };
 }
 
-export function watchLines({ stops, target }: Debugger): string[] {
+export function watchLines({ stops, target }: Workbench): string[] {
   return stops.watches.map((watch, number) => `${number}) ${watch.text} : ${watchValue(watch, target)}`);
 }
 
 /** After "?" comes an expression, and otherwise a range of memory. */
-function addWatch(d: Debugger, kind: Watch['kind'], text: string, letter: string): void {
+function addWatch(d: Workbench, kind: Watch['kind'], text: string, letter: string): void {
   const isExpression = text.startsWith('?') || kind === 'watchpoint';
   const source = text.replace(/^\?\s*/, '');
   const type = TYPES[letter] ?? d.type;

@@ -8,6 +8,7 @@ import { programPath } from '../../session/diagnosis.js';
 import { MachineError } from '../../session/failures.js';
 import type { Session } from '../../session/session.js';
 import type { Terminal } from '../terminal/terminal.js';
+import type { Commands, Workbench } from './commands.js';
 import { controlCommands, watchLines } from './control-commands.js';
 import { Dialogue } from './dialogue.js';
 import { Execution, type Halt } from './execution.js';
@@ -20,9 +21,6 @@ import { Symbols } from './symbols.js';
 import { Target } from './target.js';
 import { registerLines } from './views.js';
 
-/** By name, in capitals. Each gets the rest of its line. */
-export type Commands = Readonly<Record<string, (d: Debugger, text: string) => void | Promise<void>>>;
-
 /** The user has left this machine: to quit, or to start again with these arguments. */
 export class Departure extends Error {
   constructor(readonly restartWith?: readonly string[] | 'same') {
@@ -30,7 +28,7 @@ export class Departure extends Error {
   }
 }
 
-const COMMANDS: Commands = {
+const COMMANDS: Commands<Debugger> = {
   ...memoryCommands,
   ...controlCommands,
   H: (d) => d.print(HELP),
@@ -45,12 +43,11 @@ const COMMANDS: Commands = {
 const LONGEST_FIRST = Object.keys(COMMANDS).sort((a, b) => b.length - a.length);
 
 /** CodeView's dialog commands, on one machine after another. Breakpoints and watches last across restarts. */
-export class Debugger {
+export class Debugger implements Workbench {
   readonly dialogue = new Dialogue();
   readonly stops = new Stops();
   session!: Session;
   target!: Target;
-  /** Where D, U and A go on from, and the type that D and E used last. */
   nextData: Address | undefined;
   nextCode: Address | undefined;
   nextAssembly: Address | undefined;
@@ -98,7 +95,6 @@ export class Debugger {
     return Promise.race([dialogue, failure.then(() => dialogue)]);
   }
 
-  /** Gives the terminal to the program, lets it run, and reports where it stops. */
   async run(start: (execution: Execution) => Promise<Halt>): Promise<Halt> {
     if (this.execution.hasEnded) throw new DebugError('the program has ended; L starts it again');
     this.takeBack?.();

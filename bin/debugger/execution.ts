@@ -58,16 +58,13 @@ export class Execution {
     return this.proceed(until && (() => linearOf(this.target.here) === linearOf(until)));
   }
 
-  /** One instruction. The BIOS, DOS and hardware interrupts are always passed over; with `over`, calls and loops too. */
+  /** One instruction. Services and hardware interrupts are always passed over; with `over`, calls and loops too. */
   step(over: boolean): Promise<Halt> {
     const { target } = this;
     const { cpu, interpreter } = target.machine;
     const { instruction } = target.disassemble(target.here);
     const { operation, isString } = instruction.opcode;
-    const isService =
-      operation === 'int' &&
-      !cpu.isProtected &&
-      this.session.dos.services.getVector(instruction.a.value) >>> 16 >= ROM_SEGMENT;
+    const isService = operation === 'int' && this.isServed(instruction.a.value);
     if (isService || (isString && instruction.repeat !== Repeat.None) || (over && /^(call|int|loop)/.test(operation))) {
       return this.proceed(this.returnTo(advance(target.here, instruction.length), cpu.state[Reg.SP]));
     }
@@ -79,6 +76,12 @@ export class Execution {
       handled ??= () => cpu.eip === startEip && cpu.state[Reg.SP] === startEsp;
       return handled();
     });
+  }
+
+  /** Whether an interrupt goes straight to the ROM or the DPMI host, and not to a program's handler. */
+  private isServed(vector: number): boolean {
+    const { cpu, services } = this.session.dos;
+    return cpu.isProtected ? cpu.supervisor?.hooks(vector) === false : services.getVector(vector) >>> 16 >= ROM_SEGMENT;
   }
 
   /** A recursive call comes to the same place with less stack. */

@@ -4,7 +4,7 @@ import { type Address, addressIn, advance, formatAddress } from '../../core/asm/
 import { AssemblyError } from '../../core/asm/statement.js';
 import { hex } from '../../core/asm/syntax.js';
 import { Seg } from '../../core/layout.js';
-import type { Commands, Debugger } from './debugger.js';
+import type { Commands, Workbench } from './commands.js';
 import { DebugError } from './expression.js';
 import { type DataType, display, dumpLines, TYPES } from './formats.js';
 import { splitArguments, type Target } from './target.js';
@@ -18,7 +18,7 @@ function parseList(target: Target, items: readonly string[], type: DataType): Bu
   return Buffer.concat(items.map((item) => type.parse(item, target)));
 }
 
-function dump(d: Debugger, text: string, letter: string): void {
+function dump(d: Workbench, text: string, letter: string): void {
   const { target } = d;
   const args = splitArguments(text);
   d.type = TYPES[letter] ?? d.type;
@@ -33,7 +33,7 @@ function dump(d: Debugger, text: string, letter: string): void {
 }
 
 /** With no list, it asks for one value after another until an empty line. */
-async function enter(d: Debugger, text: string, letter: string): Promise<void> {
+async function enter(d: Workbench, text: string, letter: string): Promise<void> {
   const { target } = d;
   const [place, ...items] = splitArguments(text);
   d.type = TYPES[letter] ?? d.type;
@@ -50,7 +50,7 @@ async function enter(d: Debugger, text: string, letter: string): Promise<void> {
   }
 }
 
-function unassemble(d: Debugger, text: string): void {
+function unassemble(d: Workbench, text: string): void {
   const { target } = d;
   const args = splitArguments(text);
   const counts = args.length < 2 || (/^l/i.test(args[1]) && !target.symbols.find(args[1]));
@@ -68,7 +68,7 @@ function unassemble(d: Debugger, text: string): void {
   d.nextCode = address;
 }
 
-async function assemble(d: Debugger, text: string): Promise<void> {
+async function assemble(d: Workbench, text: string): Promise<void> {
   const { target } = d;
   const assembler = new Assembler();
   let address: Address = text ? target.address(text, Seg.CS) : (d.nextAssembly ?? target.here);
@@ -99,7 +99,7 @@ function setFlags(target: Target, text: string): void {
   target.setRegister('flags', value);
 }
 
-async function registers(d: Debugger, text: string): Promise<void> {
+async function registers(d: Workbench, text: string): Promise<void> {
   const { target } = d;
   const [, word, given] = /^@?(\w*)\s*=?\s*(.*)$/s.exec(text) ?? [];
   const name = word.toLowerCase();
@@ -115,7 +115,7 @@ async function registers(d: Debugger, text: string): Promise<void> {
 }
 
 /** For the commands that take a range and then something else. */
-function withRange(action: (d: Debugger, bytes: Buffer, start: Address, rest: string[]) => void): Commands[string] {
+function withRange(action: (d: Workbench, bytes: Buffer, start: Address, rest: string[]) => void): Commands[string] {
   return (d, text) => {
     const args = splitArguments(text);
     const range = d.target.takeRange(args, Seg.DS);
@@ -125,7 +125,7 @@ function withRange(action: (d: Debugger, bytes: Buffer, start: Address, rest: st
 
 const withTypes = (letter: string, command: typeof dump | typeof enter): Commands =>
   Object.fromEntries(
-    ['', ...Object.keys(TYPES)].map((type) => [letter + type, (d: Debugger, text: string) => command(d, text, type)]),
+    ['', ...Object.keys(TYPES)].map((type) => [letter + type, (d: Workbench, text: string) => command(d, text, type)]),
   );
 
 export const memoryCommands: Commands = {

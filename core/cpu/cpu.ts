@@ -42,8 +42,6 @@ export const enum Shadow {
 }
 
 export interface InvalidOpcode {
-  readonly selector: number;
-  readonly offset: number;
   readonly codeSize: number;
   readonly bytes: readonly number[];
 }
@@ -281,6 +279,7 @@ export class Cpu {
     const protectsWrites = (value & Cr0.WriteProtect) !== 0;
     if (paged !== paging.isEnabled || protectsWrites !== paging.protectsWrites) paging.flush();
     paging.isEnabled = paged;
+    if (!this.isProtected) paging.end = Number.POSITIVE_INFINITY;
     paging.protectsWrites = protectsWrites;
     this.updateAlignmentCheck();
     this.mmu.refresh();

@@ -65,10 +65,10 @@ export function raiseFault(cpu: Cpu, first: Fault): void {
   }
 }
 
-function noteInvalidOpcode(cpu: Cpu): void {
+export function noteInvalidOpcode(cpu: Cpu): void {
   const start = cpu.state[Slot.Base + Seg.CS] + cpu.startEip;
   const bytes = Array.from({ length: INVALID_BYTES }, (_, i) => cpu.memory.read8(cpu.mmu.paging.peek(start + i)));
-  cpu.lastInvalid = { selector: cpu.selector(Seg.CS), offset: cpu.startEip >>> 0, codeSize: cpu.codeSize, bytes };
+  cpu.lastInvalid = { codeSize: cpu.codeSize, bytes };
 }
 
 /** Returns the fault, if any, that kept the handler from being entered. */

@@ -39,6 +39,8 @@ export class Paging {
   isEnabled = false;
   /** CR0's WP bit. Without it, the supervisor may write to any page that is present. */
   protectsWrites = false;
+  /** While paging is off, a supervisor may have linear addresses from here on fault as if their pages were absent. */
+  end = Number.POSITIVE_INFINITY;
   /** CR2 and CR3. */
   faultAddress = 0;
   directory = 0;
@@ -90,7 +92,10 @@ export class Paging {
   }
 
   private walk(address: number, write: boolean, user: boolean): number {
-    if (!this.isEnabled) return this.remember(address, address, Access.All);
+    if (!this.isEnabled) {
+      if (address >>> 0 >= this.end) this.fault(address, 0, write, user);
+      return this.remember(address, address, Access.All);
+    }
     const { memory } = this;
     const tableAt = this.directoryEntry(address);
     const table = memory.read32(tableAt);
@@ -99,10 +104,7 @@ export class Paging {
     const rights = table & page;
     const needed =
       Entry.Present | (user ? Entry.User : 0) | ((user || this.protectsWrites) && write ? Entry.Writable : 0);
-    if ((rights & needed) !== needed) {
-      this.faultAddress = address;
-      throw new Fault(Vector.Page, (rights & Entry.Present) | (write ? 2 : 0) | (user ? 4 : 0));
-    }
+    if ((rights & needed) !== needed) this.fault(address, rights, write, user);
     const marked = page | Entry.Accessed | (write ? Entry.Dirty : 0);
     memory.write8(tableAt, table | Entry.Accessed);
     memory.write8(pageAt, marked);
@@ -112,6 +114,11 @@ export class Paging {
     let access: number = marked & Entry.Dirty && isWritable ? Access.Read | Access.Write : Access.Read;
     if (rights & Entry.User) access |= (rights & Entry.Writable ? access : Access.Read) << 2;
     return this.remember(address, page, access);
+  }
+
+  private fault(address: number, rights: number, write: boolean, user: boolean): never {
+    this.faultAddress = address;
+    throw new Fault(Vector.Page, (rights & Entry.Present) | (write ? 2 : 0) | (user ? 4 : 0));
   }
 
   private remember(address: number, physical: number, access: number): number {

@@ -47,7 +47,7 @@ export class ClientMemory {
     if (length === 0) return [];
     const { paging } = this.cpu.mmu;
     const start = this.descriptors.locate(pointer, length);
-    if (!paging.isEnabled) return [[0, start, length]];
+    if (!paging.isEnabled && start + length <= paging.end) return [[0, start, length]];
     const pieces: [number, number, number][] = [];
     for (let at = 0; at < length; ) {
       const size = Math.min(length - at, Page.Size - ((start + at) & Page.OffsetMask));

@@ -32,6 +32,8 @@ export class Client {
   readonly psps = new Map<number, number>();
   /** By selector. */
   readonly dosBlocks = new Map<number, DosBlock>();
+  /** The handles of the blocks that show physical memory, by the address that it was given. */
+  readonly mappings = new Map<number, number>();
   /** The numbers of the debug registers that it has. */
   readonly watchpoints = new Set<number>();
   coprocessorBits: number = Coprocessor.Enabled;

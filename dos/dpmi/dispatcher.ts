@@ -1,14 +1,9 @@
 /** Decides who gets each interrupt and exception of a client, and turns the host's own mishaps into the client's. */
-import { ROM_SEGMENT } from '../../bios/rom.js';
 import { Cause } from '../../core/cpu/cpu.js';
 import { Fault, NO_ERROR_CODE, Vector } from '../../core/cpu/faults.js';
-import { setSegment } from '../../core/cpu/segments.js';
-import { Seg } from '../../core/layout.js';
-import { linear } from '../../core/memory.js';
 import { type Call, preserving, reflect, type Service } from './call.js';
 import type { Client } from './client.js';
 import { currentPlace, loadPlace, type Place, restartPlace } from './context.js';
-import { Rights } from './descriptors.js';
 import { DOS_VECTOR, TERMINATE } from './dos-vector.js';
 import { Breakdown, Refusal } from './errors.js';
 import {
@@ -105,14 +100,6 @@ export class Dispatcher {
 
   forget(client: Client): void {
     this.tasks.dropAllOf(client);
-  }
-
-  /** Puts CS:EIP at a stub, whatever the client has done to the tables. */
-  park(): void {
-    const { cpu, stubs } = this.call;
-    const { selector, offset } = stubs.pointer(Stub.HandlerReturn);
-    setSegment(cpu, Seg.CS, selector, linear(ROM_SEGMENT), 0xffff, Rights.Code);
-    cpu.jump(offset);
   }
 
   /** What the default handler does. CS:EIP is where the caller goes on. */

@@ -31,6 +31,8 @@ const enum ExecAt {
   SecondFcb = 0x510,
 }
 const FCB_NAME_SIZE = 16;
+/** INT 20h. */
+const PSP_SIGNATURE = 0x20cd;
 const MAX_TAIL = 0x7e;
 
 /** Reports a refusal as DOS would. */
@@ -77,7 +79,11 @@ function* getPsp(call: Call): Task {
 function* endChild(call: Call): Task {
   const { cpu, kernel, client, realStubs } = call;
   if (kernel.state.psp === client.psp) return call.exit(0);
-  cpu.memory.write32(linear(kernel.state.psp, PspOffset.SavedVectors), realStubs.return);
+  const psp = Psp.at(cpu.memory, kernel.state.psp);
+  // Windows's own kernel leaves a selector for the parent, and so others do.
+  const parent = segmentOf(call, psp.parent);
+  if (parent !== undefined && cpu.memory.read16(linear(parent)) === PSP_SIGNATURE) psp.parent = parent;
+  cpu.memory.write32(psp.address + PspOffset.SavedVectors, realStubs.return);
   call.regs.ax = TERMINATE << 8;
   yield* preserving(call, reflect(call, DOS_VECTOR));
 }

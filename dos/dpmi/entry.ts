@@ -10,6 +10,9 @@ import type { Host } from './host.js';
 
 export type Kernel = Pick<Dos, 'bios' | 'state' | 'multiplex' | 'onTerminate'>;
 
+/** Runs in real mode in place of a client that has crashed, and returns its exit code. */
+export type Farewell = Routine<number>;
+
 /** 0.90. */
 export const VERSION = 90;
 /** The conventional memory that a client gives the host, in bytes: a stack for real mode, and then a buffer. */
@@ -17,13 +20,14 @@ export const enum PrivateArea {
   StackSize = 0x1000,
   BufferSize = 0x2000,
 }
-/** In KB: what the host needs for its tables and one client. */
-const LEAST_MEMORY = 128;
+/** In KB: what the HMA, the host's tables and one client take, and the most that a machine can have. */
+const LEAST_MEMORY = 192;
+const MOST_MEMORY = 256 * 1024;
 
 export class Dpmi {
   readonly host: Lazy<Host>;
-  /** Whether a client has been refused memory since the latest one began. */
-  ranOutOfMemory = false;
+  /** The bytes that the latest client was refused, unless it has since made do with not much less. */
+  refused = 0;
   /** Hears of each INT 31h as it begins. What it returns is called at the end, with the error if there is one. */
   observer: (() => (error: number | undefined) => void) | undefined;
   private entry: number | undefined;
@@ -34,13 +38,26 @@ export class Dpmi {
   ) {
     const { pc, memory } = kernel.bios;
     this.host = new Lazy(pc, async () => new (await import('./host.js')).Host(kernel, extended, this));
-    if (memory.size / 1024 - 1024 >= 64 + LEAST_MEMORY) kernel.multiplex[0x1687] = () => this.describe();
+    if (memory.size / 1024 - 1024 >= LEAST_MEMORY) kernel.multiplex[0x1687] = () => this.describe();
   }
 
-  /** Hears of a fault that a client does not handle, with CS:EIP at the place. If it returns, only the client ends. */
-  onCrash = (stop: MachineStop): void => {
+  /** Hears of a fault that a client does not handle, with CS:EIP at the place. Unless it throws, only the client ends. */
+  onCrash = (stop: MachineStop): Farewell => {
     throw stop;
   };
+
+  /** What to tell the user, if a client that has failed may have done so for want of memory. */
+  get shortage(): string | undefined {
+    const size = this.kernel.bios.memory.size / 1024 - 1024;
+    const remedy =
+      size < MOST_MEMORY ? `; try --extended ${Math.min(4 * Math.max(size, this.refused >>> 11), MOST_MEMORY)}` : '';
+    return this.refused > 0 ? `the program ran out of its ${size} KB of extended memory${remedy}` : undefined;
+  }
+
+  /** The segment of a process's environment, which its PSP does not show while it is a client. */
+  environmentOf(psp: number): number | undefined {
+    return this.host.part?.clientAt(psp)?.environment || undefined;
+  }
 
   private describe(): void {
     const { regs, cpu, services } = this.kernel.bios;

@@ -4,10 +4,10 @@
  */
 import type { Bios } from '../../bios/bios.js';
 import { Code } from '../../bios/rom.js';
+import type { Routine } from '../../bios/services.js';
 import { withA20 } from '../../bios/system.js';
 import { hex } from '../../core/asm/syntax.js';
 import type { Cause, Cpu, Supervisor } from '../../core/cpu/cpu.js';
-import { Fault } from '../../core/cpu/faults.js';
 import { Flag } from '../../core/cpu/flags.js';
 import { Generation } from '../../core/cpu/models.js';
 import type { Registers } from '../../core/cpu/registers.js';
@@ -24,12 +24,12 @@ import { loadDataSelectors, loadPlace, type Place } from './context.js';
 import type { Descriptors } from './descriptors.js';
 import { Dispatcher } from './dispatcher.js';
 import { DOS_VECTOR, TERMINATE } from './dos-vector.js';
-import { type Dpmi, type Kernel, PrivateArea } from './entry.js';
+import { type Dpmi, type Farewell, type Kernel, PrivateArea } from './entry.js';
 import { Failure, Refusal } from './errors.js';
-import { describeClient, endInterrupts, releaseClient, restoreEnvironment } from './lifecycle.js';
+import { describeClient, endInterrupts, releaseClient, showPlace } from './lifecycle.js';
 import { Pages } from './pages.js';
 import { Stub, Stubs } from './stubs.js';
-import { Switcher, toPointer } from './switcher.js';
+import { pushReturn, Switcher, toPointer } from './switcher.js';
 import { TABLES_SIZE, Tables } from './tables.js';
 
 /** What exists for as long as there is any client. */
@@ -39,8 +39,6 @@ interface Tenancy {
   readonly clientMemory: ClientMemory;
   readonly wasA20Open: boolean;
 }
-
-const CRASH_EXIT_CODE = 0xff;
 
 export class Host implements Call, Supervisor {
   readonly bios: Bios;
@@ -55,6 +53,8 @@ export class Host implements Call, Supervisor {
   /** In the order in which they began. */
   private clients: Client[] = [];
   private tenancy: Tenancy | undefined;
+  private farewell: Farewell | undefined;
+  private readonly farewellStub: number;
 
   constructor(
     readonly kernel: Kernel,
@@ -75,6 +75,7 @@ export class Host implements Call, Supervisor {
       rawSwitch: services.install(() => this.dispatcher.switchFromReal(), Code.retf),
       saveState: bios.rom.add(Code.retf),
     };
+    this.farewellStub = services.install(() => this.bidFarewell(), Code.iret);
     kernel.onTerminate.push((psp, kind) => {
       const ending = kind === ExitKind.Resident ? [] : this.clients.filter((client) => client.psp === psp.segment);
       for (const client of ending.reverse()) this.dismiss(client, kind !== ExitKind.Normal);
@@ -115,7 +116,7 @@ export class Host implements Call, Supervisor {
       if (!(error instanceof Refusal)) throw error;
       if (client) this.dismiss(client, false);
       cpu.mmu.setA20(wasA20Open);
-      this.dpmi.ranOutOfMemory ||= error.code === Failure.NoPhysicalMemory;
+      if (error.code === Failure.NoPhysicalMemory) this.dpmi.refused = LOCKED_STACK_SIZE;
       regs.ax = error.code;
       cpu.flags.carry = 1;
     }
@@ -138,15 +139,13 @@ export class Host implements Call, Supervisor {
     return this.client.interrupts[vector] !== undefined;
   }
 
-  exit(code: number, wasCutShort = false): void {
-    const { client, bios, regs } = this;
-    const stack = { selector: client.area, offset: PrivateArea.StackSize - 6 };
-    const place = { code: toPointer(bios.services.getVector(DOS_VECTOR)), stack, flags: 0 };
-    this.switcher.enterReal(place, [client.psp, client.psp, 0, 0]);
-    bios.memory.write32(linear(stack.selector, stack.offset), this.realStubs.return);
-    bios.memory.write16(linear(stack.selector, stack.offset + 4), Flag.Interrupt);
-    this.dismiss(client, wasCutShort);
-    regs.ax = (TERMINATE << 8) | code;
+  clientAt(psp: number): Client | undefined {
+    return this.clients.find((client) => client.psp === psp);
+  }
+
+  exit(code: number): void {
+    this.leave(this.bios.services.getVector(DOS_VECTOR), false);
+    this.regs.ax = (TERMINATE << 8) | code;
   }
 
   private get current(): Tenancy {
@@ -162,7 +161,7 @@ export class Host implements Call, Supervisor {
     const lockedStack = { address: room.address, size: LOCKED_STACK_SIZE };
     const client = new Client(regs.ax & 1 ? 4 : 2, this.kernel.state.psp, regs.es, lockedStack, vectors);
     if (!cpu.coprocessor) client.coprocessorBits = 0;
-    this.dpmi.ranOutOfMemory = false;
+    this.dpmi.refused = 0;
     this.clients.push(client);
     if (this.tenancy) return client;
     const tables = new Tables<Client>(cpu, { address: room.address + LOCKED_STACK_SIZE, size: TABLES_SIZE });
@@ -190,23 +189,30 @@ export class Host implements Call, Supervisor {
     cpu.supervisor = this.tenancy = undefined;
   }
 
-  /** Reports it with the processor at the place, or at a stub if the place is not one where it can be. */
+  /** Dismisses the current client, and goes to real-mode code that is to end its process, as if by an interrupt. */
+  private leave(target: number, wasCutShort: boolean): void {
+    const { client, cpu } = this;
+    const stack = { selector: client.area, offset: PrivateArea.StackSize };
+    this.switcher.enterReal({ code: toPointer(target), stack, flags: 0 }, [client.psp, client.psp, 0, 0]);
+    pushReturn(cpu, 2, toPointer(this.realStubs.return), Flag.Interrupt);
+    this.dismiss(client, wasCutShort);
+  }
+
   private crash(reason: string, place: Place | undefined): void {
-    const { cpu, client, switcher } = this;
-    const stack = { selector: client.lockedSelector, offset: LOCKED_STACK_SIZE };
-    let text = reason;
-    switcher.enterProtected();
-    try {
-      if (place) loadPlace(cpu, { ...place, stack });
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      text += ` at ${hex(place?.code.selector ?? 0, 4)}:${hex(place?.code.offset ?? 0, 2 * client.wordSize)}`;
-    }
-    if (place === undefined || text !== reason) this.dispatcher.park();
+    const { cpu, client } = this;
+    this.switcher.enterProtected();
+    const isShown = showPlace(this, place);
+    const code = isShown ? undefined : place?.code;
+    const where = code ? ` at ${hex(code.selector, 4)}:${hex(code.offset, 2 * client.wordSize)}` : '';
     cpu.startEip = cpu.eip;
-    restoreEnvironment(this, client);
-    this.dpmi.onCrash(new MachineStop(text));
+    this.farewell = this.dpmi.onCrash(new MachineStop(reason + where, this.dpmi.shortage));
     endInterrupts(this.bios);
-    this.exit(CRASH_EXIT_CODE, true);
+    this.leave(this.farewellStub, true);
+  }
+
+  private *bidFarewell(): Routine {
+    const { services } = this.bios;
+    this.regs.ax = (TERMINATE << 8) | (this.farewell ? yield* this.farewell : 0);
+    services.jump(services.getVector(DOS_VECTOR));
   }
 }

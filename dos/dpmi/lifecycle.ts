@@ -1,16 +1,21 @@
 /** What is set up for a client when it enters protected mode, and what is undone when it ends. */
 import type { Bios } from '../../bios/bios.js';
+import { ROM_SEGMENT } from '../../bios/rom.js';
 import { Attribute } from '../../core/cpu/descriptors.js';
+import { Fault } from '../../core/cpu/faults.js';
+import { Flag } from '../../core/cpu/flags.js';
+import { setSegment } from '../../core/cpu/segments.js';
 import { END_OF_INTERRUPT } from '../../core/devices/pic.js';
-import { MEGABYTE } from '../../core/layout.js';
+import { MEGABYTE, Seg } from '../../core/layout.js';
 import { linear } from '../../core/memory.js';
 import { Mcb } from '../kernel/arena.js';
 import { PSP_SIZE, Psp, PspOffset } from '../kernel/psp.js';
 import type { Call } from './call.js';
 import { type Client, LOCKED_STACK_SIZE } from './client.js';
-import type { Place } from './context.js';
+import { loadPlace, type Place } from './context.js';
 import { Rights } from './descriptors.js';
 import { clearWatchpoint } from './machine-services.js';
+import { Stub } from './stubs.js';
 
 /** The state in which a client begins. */
 export interface Start {
@@ -46,7 +51,7 @@ export function describeClient({ descriptors, regs, cpu, bios }: Call, client: C
   const place = {
     code: { selector: code, offset: services.stackWord(0) },
     stack: { selector: ss, offset: (regs.sp + 4) & 0xffff },
-    flags: cpu.flags.value & ~1,
+    flags: cpu.flags.value & ~Flag.Carry,
   };
   return { place, selectors: [es, ds, 0, 0] };
 }
@@ -58,11 +63,10 @@ export function segmentOf({ descriptors }: Call, selector: number): number | und
   return base < MEGABYTE && base % 16 === 0 ? base >> 4 : undefined;
 }
 
-export function restoreEnvironment(call: Call, client: Client): void {
+function restoreEnvironment(call: Call, client: Client): void {
   const psp = Psp.at(call.cpu.memory, client.psp);
   if (client.environment !== 0 && psp.environment !== 0 && psp.environment !== client.environment)
     psp.environment = segmentOf(call, psp.environment) ?? client.environment;
-  client.environment = 0;
 }
 
 /** A client that was cut short had no chance to put back its real-mode vectors. */
@@ -88,6 +92,23 @@ export function releaseClient(call: Call, client: Client, wasCutShort: boolean):
   for (const index of client.watchpoints) clearWatchpoint(cpu, index);
   descriptors.freeAllOf(client);
   pages.release(client.lockedStack);
+}
+
+/** Puts the processor at the place of a crash, to be looked at. If it cannot be there, it is put at a stub. */
+export function showPlace({ cpu, client, stubs }: Call, place: Place | undefined): boolean {
+  const spare = { selector: client.lockedSelector, offset: LOCKED_STACK_SIZE };
+  for (const each of place ? [place, { ...place, stack: spare }] : []) {
+    try {
+      loadPlace(cpu, each);
+      return true;
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+    }
+  }
+  const { selector, offset } = stubs.pointer(Stub.HandlerReturn);
+  setSegment(cpu, Seg.CS, selector, linear(ROM_SEGMENT), 0xffff, Rights.Code);
+  cpu.jump(offset);
+  return false;
 }
 
 /** A client that fails in a handler leaves its interrupt in service, which would block others for ever. */

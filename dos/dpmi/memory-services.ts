@@ -1,4 +1,5 @@
 /** INT 31h/05xxh to 08xxh. Nothing is ever swapped out, so locking and discarding have nothing to do. */
+import { Generation } from '../../core/cpu/models.js';
 import { Page } from '../../core/cpu/paging.js';
 import { MEGABYTE, Reg, Seg } from '../../core/layout.js';
 import { type Block, isCommitted, SPARSE } from './blocks.js';
@@ -41,17 +42,23 @@ function bytesOf(blocks: readonly Range[]): number {
   return blocks.reduce((sum, { size }) => sum + size, 0);
 }
 
-/** Notes whether the client got the memory that it wanted, for a hint if it then gives up. */
-function wanting(service: Service): Service {
+/** Notes whether the client got the memory that it wanted, for a hint if it then gives up. Some only feel their way. */
+function wanting(size: (call: Call) => number, service: Service): Service {
   return (call) => {
+    const { dpmi } = call;
+    const bytes = size(call);
     try {
       service(call);
+      if (bytes >= dpmi.refused / 4) dpmi.refused = 0;
     } catch (error) {
-      call.dpmi.ranOutOfMemory ||= error instanceof Refusal && error.code === Failure.NoPhysicalMemory;
+      if (error instanceof Refusal && error.code === Failure.NoPhysicalMemory) dpmi.refused = bytes;
       throw error;
     }
   };
 }
+
+const bxCx = (call: Call): number => getPair(call, 'bx', 'cx');
+const ecx = (call: Call): number => register(call, Reg.CX);
 
 function giveBlock(call: Call, { address, handle }: Block<Client>): void {
   setPair(call, 'bx', 'cx', address);
@@ -65,6 +72,7 @@ function giveLinearBlock({ cpu }: Call, { address, handle }: Block<Client>): voi
 
 function resizeLinearBlock(call: Call): void {
   const { blocks, descriptors, clientMemory, regs } = call;
+  if (!call.cpu.isAtLeast(Generation.I386)) throw new Refusal(Failure.Unsupported);
   const block = blocks.get(register(call, Reg.SI));
   const count = regs.dx & Option.UpdateDescriptors ? regs.di : 0;
   const list = viewOf(clientMemory.read({ selector: regs.es, offset: register(call, Reg.BX) }, 2 * count));
@@ -137,8 +145,39 @@ function mapPages(call: Call, end: number): void {
   const start = register(call, Reg.DX);
   if ((start | register(call, Reg.BX)) & Page.OffsetMask || start + range.size > end)
     throw new Refusal(Failure.BadAddress);
-  for (const page of call.blocks.pagesOf(range))
-    call.blocks.decommit(page, (start + page - range.address) | Entry.Ordinary | Entry.Mapped);
+  showPhysical(call, range, start);
+}
+
+function showPhysical({ blocks }: Call, range: Range, start: number): void {
+  for (const page of blocks.pagesOf(range))
+    blocks.decommit(page, (start + page - range.address) | Entry.Ordinary | Entry.Mapped);
+}
+
+/** RAM is at its own address already. */
+function mapPhysicalAddress(call: Call): void {
+  const { blocks, client, cpu } = call;
+  const [address, size] = [getPair(call, 'bx', 'cx'), getPair(call, 'si', 'di')];
+  if (size === 0 || address + size > 2 ** 32) throw new Refusal(Failure.BadValue);
+  if (address + size <= cpu.mmu.paging.end) return;
+  const offset = address % Page.Size;
+  const block = blocks.allocate(client, offset + size, { commits: false });
+  try {
+    showPhysical(call, block, address - offset);
+  } catch (error) {
+    blocks.free(block);
+    throw error;
+  }
+  client.mappings.set(block.address + offset, block.handle);
+  setPair(call, 'bx', 'cx', block.address + offset);
+}
+
+function unmapPhysicalAddress(call: Call): void {
+  const { blocks, client, cpu } = call;
+  const address = getPair(call, 'bx', 'cx');
+  const handle = client.mappings.get(address);
+  if (handle === undefined && address >= cpu.memory.size) throw new Refusal(Failure.BadAddress);
+  client.mappings.delete(address);
+  if (handle !== undefined) blocks.free(blocks.get(handle));
 }
 
 function nothing(): void {}
@@ -152,22 +191,23 @@ export const memoryServices: Services = {
     );
     writeInfo(call, 0x30, [largest, most, most, total, free, free, total, free, UNKNOWN], 0xff);
   },
-  0x0501: wanting(function allocateBlock(call): void {
+  0x0501: wanting(bxCx, function allocateBlock(call): void {
     giveBlock(call, call.blocks.allocate(call.client, getPair(call, 'bx', 'cx')));
   }),
   0x0502: function freeBlock(call): void {
     call.blocks.free(call.blocks.get(getPair(call, 'si', 'di')));
   },
-  0x0503: wanting(function resizeBlock(call): void {
+  0x0503: wanting(bxCx, function resizeBlock(call): void {
     giveBlock(call, call.blocks.resize(call.blocks.get(getPair(call, 'si', 'di')), getPair(call, 'bx', 'cx')));
   }),
-  0x0504: wanting(function allocateLinearBlock(call): void {
+  0x0504: wanting(ecx, function allocateLinearBlock(call): void {
+    if (!call.cpu.isAtLeast(Generation.I386)) throw new Refusal(Failure.Unsupported);
     const options = { address: register(call, Reg.BX), commits: (call.regs.dx & Option.Commit) !== 0, isLinear: true };
     giveLinearBlock(call, call.blocks.allocate(call.client, register(call, Reg.CX), options));
   }),
-  0x0505: wanting(resizeLinearBlock),
+  0x0505: wanting(ecx, resizeLinearBlock),
   0x0506: getPageAttributes,
-  0x0507: wanting(setPageAttributes),
+  0x0507: wanting((call) => Page.Size * ecx(call), setPageAttributes),
   0x0508: (call) => mapPages(call, 2 ** 32),
   0x0509: (call) => mapPages(call, MEGABYTE),
   0x050a: function getBlockSize(call): void {
@@ -195,10 +235,6 @@ export const memoryServices: Services = {
   0x0604: (call) => setPair(call, 'bx', 'cx', Page.Size),
   0x0702: nothing,
   0x0703: nothing,
-  // RAM is at its own address, and above it there are no devices.
-  0x0800: function mapPhysicalAddress(call): void {
-    const [address, size] = [getPair(call, 'bx', 'cx'), getPair(call, 'si', 'di')];
-    if (size === 0 || address + size > 2 ** 32) throw new Refusal(Failure.BadValue);
-  },
-  0x0801: nothing,
+  0x0800: mapPhysicalAddress,
+  0x0801: unmapPhysicalAddress,
 };

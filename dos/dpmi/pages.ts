@@ -1,4 +1,5 @@
 import type { Cpu } from '../../core/cpu/cpu.js';
+import { Generation } from '../../core/cpu/models.js';
 import { Page } from '../../core/cpu/paging.js';
 import { clip, type ExtendedMemory, type Span } from '../memory/extended-memory.js';
 import { Failure, Refusal } from './errors.js';
@@ -124,6 +125,7 @@ export class Pages {
   requirePaging(): void {
     const { memory } = this.cpu;
     if (this.directory !== 0) return;
+    if (!this.cpu.isAtLeast(Generation.I386)) throw new Refusal(Failure.Unsupported);
     if (this.free < this.costOfMapping(0)) throw new Refusal(Failure.NoPhysicalMemory);
     this.directory = this.newTable();
     for (let start = 0; start < memory.size; start += ENTRIES * Page.Size) {

@@ -2,6 +2,7 @@
 import type { Bios } from '../../bios/bios.js';
 import { type Cpu, Cr0 } from '../../core/cpu/cpu.js';
 import { Flag } from '../../core/cpu/flags.js';
+import { Generation } from '../../core/cpu/models.js';
 import { Reg, Seg, Slot } from '../../core/layout.js';
 import { linear } from '../../core/memory.js';
 import { type Client, Coprocessor } from './client.js';
@@ -87,6 +88,7 @@ export class Switcher {
     cpu.mmu.paging.directory = directory;
     cpu.state[Slot.Cpl] = 3;
     cpu.setCr0(kept | Cr0.Protected | emulation | (directory === 0 ? 0 : Cr0.Paging));
+    cpu.mmu.paging.end = cpu.isAtLeast(Generation.I386) ? cpu.memory.size : Number.POSITIVE_INFINITY;
   }
 
   enterReal(place: Place, segments: readonly number[]): void {

@@ -6,7 +6,7 @@ import { withA20 } from '../../bios/system.js';
 import { Generation } from '../../core/cpu/models.js';
 import { Reg } from '../../core/layout.js';
 import { farToLinear } from '../../core/memory.js';
-import { clip, ExtendedMemory, type Span } from './extended-memory.js';
+import { clip, type ExtendedMemory, type Span } from './extended-memory.js';
 
 const enum Status {
   Ok = 0,
@@ -53,14 +53,10 @@ export class Xms {
   private a20Global = false;
   private a20Requests = 0;
 
-  private readonly extended: ExtendedMemory;
-
   constructor(
     private readonly bios: Bios,
-    extended: ExtendedMemory | number,
-  ) {
-    this.extended = typeof extended === 'number' ? new ExtendedMemory(bios, extended) : extended;
-  }
+    private readonly extended: ExtendedMemory,
+  ) {}
 
   /** The driver's entry code, to be placed in RAM. */
   install(): number[] {

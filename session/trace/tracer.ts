@@ -4,16 +4,17 @@ import { addressIn, disassembleAt, formatAddress } from '../../core/asm/inspect.
 import { hex } from '../../core/asm/syntax.js';
 import { REGISTER_NAMES } from '../../core/cpu/decoder.js';
 import type { Registers } from '../../core/cpu/registers.js';
-import { Seg } from '../../core/layout.js';
+import { type Reg, Seg } from '../../core/layout.js';
 import { farToLinear } from '../../core/memory.js';
 import type { Sink } from '../../dos/console/output.js';
 import type { Dos } from '../../dos/dos.js';
-import { ERRORS } from '../../dos/errors.js';
+import { ERRORS, type Errno } from '../../dos/errors.js';
 import { Fcb } from '../../dos/files/fcb.js';
 import { unpadName } from '../../dos/files/names.js';
 import { OpenMode } from '../../dos/files/open-file.js';
 import { toBytes } from '../../dos/text.js';
 import type { TraceTopic } from '../options.js';
+import { DPMI, DPMI_ERRORS } from './dpmi-signatures.js';
 import { SIGNATURES, UNNAMED } from './signatures.js';
 
 const MAX_SHOWN = 40;
@@ -34,7 +35,8 @@ function counted({ memory }: Dos, address: number): string {
 }
 
 const FORMATS: Readonly<Record<string, (dos: Dos, value: number, register: string) => string>> = {
-  hex: (_, value, register) => hex(value, /^.[lh]$/.test(register) ? 2 : 4),
+  hex: (_, value, register) => hex(value, register.length > 2 ? 8 : /^.[lh]$/.test(register) ? 2 : 4),
+  offset: ({ dpmi }, value) => (dpmi?.host.part?.client.wordSize === 4 ? hex(value, 8) : hex(value & 0xffff, 4)),
   two: (_, value) => String(value).padStart(2, '0'),
   signed: (_, value) => String(value | 0),
   long: ({ regs }, low) => String(regs.dx * 0x10000 + low),
@@ -54,9 +56,18 @@ const FORMATS: Readonly<Record<string, (dos: Dos, value: number, register: strin
   arguments: (dos, address) => counted(dos, farToLinear(dos.memory.read32(address + 2))),
 };
 
+/** What a signature may name besides the members of `Registers`. */
+const WIDE_VALUES: Readonly<Record<string, (dos: Dos) => number>> = {
+  bxCx: ({ regs }) => regs.bx * 0x10000 + regs.cx,
+  siDi: ({ regs }) => regs.si * 0x10000 + regs.di,
+  ...Object.fromEntries(
+    REGISTER_NAMES.map((name, reg: Reg) => [`e${name.toLowerCase()}`, ({ cpu }: Dos) => cpu.state[reg] >>> 0]),
+  ),
+};
+
 function fill(dos: Dos, template: string): string {
   return template.replace(/\{(\w+)(?::(\w+))?\}/g, (_, register: string, format?: string) => {
-    const value = dos.regs[register as keyof Registers] as number;
+    const value = WIDE_VALUES[register]?.(dos) ?? (dos.regs[register as keyof Registers] as number);
     return format ? FORMATS[format](dos, value, register) : String(value);
   });
 }
@@ -88,6 +99,13 @@ function describeCall(dos: Dos, vector: number): () => string {
   };
 }
 
+function describeDpmiCall(dos: Dos): (error: number | undefined) => string {
+  const [call, result = 'ok'] = (DPMI[dos.regs.ax] ?? UNNAMED).split(' = ');
+  const head = `31/${hex(dos.regs.ax, 4)} ${fill(dos, call)}`;
+  return (error) =>
+    `${head} = ${error === undefined ? fill(dos, result) : `error ${hex(error, 4)}, ${DPMI_ERRORS[error] ?? ERRORS[error as Errno]?.[0]}`}`;
+}
+
 function describeInstruction({ cpu, pc }: Dos): string {
   const address = addressIn(cpu, Seg.CS, cpu.eip);
   const size = address.codeSize;
@@ -105,6 +123,12 @@ export function trace(dos: Dos, topics: readonly TraceTopic[], sink: Sink): void
     const describe = describeCall(dos, vector);
     return () => log(describe());
   };
+  if (dos.dpmi && topics.includes('dos')) {
+    dos.dpmi.observer = () => {
+      const describe = describeDpmiCall(dos);
+      return (error) => log(describe(error));
+    };
+  }
   if (topics.includes('ports')) {
     dos.pc.ports.observers.push((direction, port, value) =>
       log(`${direction.padEnd(3)} ${hex(port, 4)} ${direction === 'in' ? '=' : '<'} ${hex(value, 2)}`),

@@ -14,7 +14,9 @@ import {
 import { Fault, GENERAL_PROTECTION, INVALID_OPCODE, Vector } from '../faults.js';
 import { Flag } from '../flags.js';
 import { type Instruction, Kind, type Operand } from '../instruction.js';
+import { noteInvalidOpcode } from '../interrupts.js';
 import { Generation } from '../models.js';
+import { IGNORED_ESCAPE } from '../opcode-index.js';
 import { isVisible, loadLdt, setSegment } from '../segments.js';
 import { IDLE_TASKS } from '../tasks.js';
 import type { Executors } from './executors.js';
@@ -113,6 +115,7 @@ export const system = {
   esc(cpu, insn): void {
     if (cpu.state[Slot.Cr0] & (Cr0.EmulateCoprocessor | Cr0.TaskSwitched)) throw NO_COPROCESSOR;
     if (insn.a.kind === Kind.Memory && insn.a.size === 0) cpu.readPart(insn.a, 0, 2);
+    if (insn.opcode === IGNORED_ESCAPE && cpu.coprocessor) noteInvalidOpcode(cpu);
     cpu.coprocessor?.execute(insn);
   },
   invalid,
