@@ -49,6 +49,8 @@ const HOOKABLE_ENTRY = [0xeb, 0x03, 0x90, 0x90, 0x90];
 
 export class Xms {
   private readonly blocks = new Map<number, Block>();
+  /** For DOS, which keeps the gate open for a program that has asked for it: see kernel/a20-keeper.ts. */
+  wasAsked = false;
   private hmaInUse = false;
   private a20Global = false;
   private a20Requests = 0;
@@ -120,7 +122,12 @@ export class Xms {
     return Status.Ok;
   }
 
+  requestA20(opens: boolean): void {
+    this.controlA20(opens, false);
+  }
+
   private controlA20(opens: boolean, global: boolean): Status {
+    this.wasAsked ||= opens && !global;
     if (global) this.a20Global = opens;
     else this.a20Requests = Math.max(0, this.a20Requests + (opens ? 1 : -1));
     const open = this.a20Global || this.a20Requests > 0;
