@@ -39,6 +39,18 @@ function countContinuing(
   return rounds;
 }
 
+/** Hands a STOS or MOVS to the device whose window it writes to. Returns false if it cannot be. */
+function runInWindow(cpu: Cpu, { b, size }: Instruction, to: number, from: number, length: number): boolean {
+  const { memory } = cpu;
+  const isInside = (address: number): boolean =>
+    memory.touchesWindow(address, 1) && memory.touchesWindow(address + length - 1, 1);
+  if (memory.journal !== undefined || !isInside(to)) return false;
+  if (b.kind !== Kind.Memory) memory.window?.fill(to, length / size, size, cpu.state[Reg.AX]);
+  else if (isInside(from) || !memory.touchesWindow(from, length)) memory.window?.copy(to, from, length, size);
+  else return false;
+  return true;
+}
+
 /**
  * Does the memory work of up to `most` rounds, and returns how many. It leaves registers and flags alone, and stops
  * short of a round that would end a comparison, so the caller has to follow it with an ordinary one.
@@ -54,6 +66,8 @@ export function runInBulk(cpu: Cpu, insn: Instruction, most: number): number {
   const first = locate(cpu, a, length, stores ? Slot.WriteEnd : Slot.ReadEnd);
   const second = locate(cpu, b, length, Slot.ReadEnd);
   if (rounds === 0 || first < 0 || second < 0) return 0;
+  if (memory.touchesWindow(first, length) || memory.touchesWindow(second, length))
+    return stores && runInWindow(cpu, insn, first, second, length) ? rounds : 0;
   if (!stores) return countContinuing(cpu, insn, first, second, rounds);
   if (cpu.model.prefetchBytes > 0 || !memory.isPlain(first, length)) return 0;
 
