@@ -1,4 +1,5 @@
 /** Noticing that a program gave up because the machine lacks something that an option would give it. */
+import { describeLaterInstruction } from '../core/asm/later.js';
 import type { Sink } from '../dos/console/output.js';
 import { fromBytes } from '../dos/text.js';
 import type { Session } from '../session/session.js';
@@ -24,13 +25,16 @@ export class MachineHints {
   }
 
   explain(session: Session, exitCode: number): string | undefined {
-    return this.missingDpmi(session, exitCode) ?? this.missingVga(session, exitCode);
+    return (exitCode === 0 ? undefined : this.causeOfFailure(session)) ?? this.missingVga(session, exitCode);
   }
 
-  private missingDpmi({ dos }: Session, exitCode: number): string | undefined {
-    return exitCode !== 0 && dos.missedDpmi && !dos.cpu.hasBeenProtected
-      ? 'the program looked for a DPMI host and found none; if it needs one, put CWSDPMI.EXE in its folder'
-      : undefined;
+  private causeOfFailure({ dos: { cpu, dpmi, missedDpmi } }: Session): string | undefined {
+    const later = describeLaterInstruction(cpu);
+    if (later) return `the program tried ${later}`;
+    if (dpmi?.shortage) return dpmi.shortage;
+    if (!missedDpmi || cpu.hasBeenProtected) return undefined;
+    const remedy = dpmi ? 'the built-in one needs a 286 or later, with extended memory' : 'try it without --no-dpmi';
+    return `the program looked for a DPMI host and found none; ${remedy}`;
   }
 
   /** Many text programs ask which adapter there is and carry on, so the asking alone means nothing. */

@@ -1,5 +1,6 @@
 /** Turns whatever stopped a machine into an error that tells the user what happened and what to try. */
 import { addressIn, disassembleAt, formatAddress, realAddress } from '../core/asm/inspect.js';
+import { describeLaterInstruction } from '../core/asm/later.js';
 import { hex } from '../core/asm/syntax.js';
 import { Decoder } from '../core/cpu/decoder.js';
 import { Fault } from '../core/cpu/faults.js';
@@ -12,8 +13,8 @@ import { MAX_ENVIRONMENT } from '../dos/kernel/environment.js';
 import { MachineError } from './failures.js';
 
 /** The current program's DOS path, from behind its environment, unless it has given that up. */
-export function programPath({ psp, memory }: Dos): string | undefined {
-  const environment = memory.readText(psp.environment << 4, MAX_ENVIRONMENT);
+export function programPath({ psp, memory, dpmi }: Dos): string | undefined {
+  const environment = memory.readText((dpmi?.environmentOf(psp.segment) ?? psp.environment) << 4, MAX_ENVIRONMENT);
   const at = environment.indexOf('\0\0');
   return /^.\0([A-Z]:[^\0]+)\0/s.exec(environment.slice(at + 2, at + 132))?.[1];
 }
@@ -25,17 +26,20 @@ export function runningProgram(dos: Dos): string {
   return Array.from(name || 'the program', (character) => codepage.glyph(character.charCodeAt(0))).join('');
 }
 
-function describeStop(dos: Dos, { message, remedy, at }: MachineStop): string {
+export function describeStop(dos: Dos, { message, remedy, at }: MachineStop): string {
   const { cpu } = dos;
   const address = at === undefined ? addressIn(cpu, Seg.CS, cpu.startEip) : realAddress(at >>> 16, at & 0xffff);
   // The latest model's reading shows what an older one could not execute.
-  const { bytes, text, instruction } = disassembleAt(cpu, new Decoder(MODELS[386], '387'), address);
+  const { bytes, text, instruction } = disassembleAt(cpu, new Decoder(MODELS[486], '387'), address);
   const code = `${bytes
     .slice(0, 15)
     .map((byte) => hex(byte, 2))
     .join(' ')}: ${text.slice(0, 80)}`;
   const place = instruction.opcode.operation === 'service' ? '' : ` at ${formatAddress(address)} (${code})`;
-  return `${runningProgram(dos)}: ${message}${place}${remedy ? `; ${remedy}` : ''}`;
+  const wasRefused = bytes.slice(0, 4).every((byte, i) => byte === cpu.lastInvalid?.bytes[i]);
+  const later = wasRefused ? describeLaterInstruction(cpu) : undefined;
+  const advice = later ? `that is ${later}` : remedy;
+  return `${runningProgram(dos)}: ${message}${place}${advice ? `; ${advice}` : ''}`;
 }
 
 export function diagnose(dos: Dos, error: unknown): unknown {

@@ -1,8 +1,10 @@
 import { expect } from 'chai';
 import { assemble } from '../support/asm.ts';
 import { dosrun, folderWith } from '../support/command.ts';
+import { enterProtectedMode } from '../support/dpmi.ts';
 
 const ASK_FOR_VGA = 'mov ax,1A00h | int 10h';
+const ENTER = enterProtectedMode(32);
 const WORK = 'mov cx,0 | again: loop again';
 
 /** What is on stderr after a program has run some code, printed a text and ended. */
@@ -24,6 +26,21 @@ describe('hints about the machine', () => {
     expect(hintAfter(`${ASK_FOR_VGA} | ${WORK}`, 'Syntax error', 1)).to.equal('');
     expect(hintAfter(ASK_FOR_VGA, `VGA ${'and more '.repeat(50)}`, 0)).to.equal('');
     expect(hintAfter(ASK_FOR_VGA, 'VGA', 1, ['--video', 'vga'])).to.equal('');
+  });
+
+  it("names a later processor's instruction that the program's own handler has reported", () => {
+    const handled = (code: string) => `mov ax,2506h | mov dx,handler | int 21h | ${code} | handler:`;
+    expect(hintAfter(handled('bswap eax'), '', 1, ['--cpu', '386'])).to.equal(
+      'dosrun: hint: the program tried BSWAP EAX, which needs a 486; try --cpu 486\n',
+    );
+    expect(hintAfter(handled('db 0Fh,31h'), '', 1)).to.include('RDTSC, which needs a Pentium;');
+    expect(hintAfter(handled('db 0Fh,31h'), '', 0)).to.equal('');
+  });
+
+  it('offers more memory to a DPMI client that ran out and failed', () => {
+    const greedy = `${ENTER} | mov ax,501h | mov bx,200h | int 31h`;
+    expect(hintAfter(greedy, '', 1)).to.match(/^dosrun: hint: .* ran out of .* --extended \d+\n$/);
+    expect(hintAfter(greedy, '', 1, ['--extended', '65536'])).to.equal('');
   });
 
   it('names a DPMI host to a program that finds none and fails', () => {
