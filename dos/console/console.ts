@@ -2,6 +2,7 @@ import type { Bios } from '../../bios/bios.js';
 import type { Routine } from '../../bios/services.js';
 import { Control, NORMAL_ATTRIBUTE } from '../../bios/video/display.js';
 import { VIDEO_VECTOR } from '../../bios/video/services.js';
+import { DeviceInfo, type OpenFile } from '../files/open-file.js';
 import { toBytes } from '../text.js';
 import { DosVector } from '../vectors.js';
 import { Ansi } from './ansi.js';
@@ -21,6 +22,7 @@ export interface ConsoleParts {
   readonly host: DosHost;
   readonly output: Output;
   readonly keyboard: Keyboard;
+  readonly consoleDriver?: OpenFile;
   readonly multiplex: Record<number, unknown>;
 }
 
@@ -78,13 +80,15 @@ export class Console {
 
   /** Cooked text has its tabs expanded on the screen, and goes to the printer too after Ctrl-P. */
   *write(bytes: Uint8Array, sink: Sink, cooked: boolean): Routine {
-    const { bios, keyboard } = this.parts;
+    const { bios, keyboard, consoleDriver: driver } = this.parts;
     const { services } = bios;
     const outer = this.begin(bytes, sink);
     // A hook may change the guest's buffer while we are part-way through it.
     const shown = new Uint8Array(cooked ? this.expandTabs(bytes) : bytes);
     for (const byte of shown) {
-      if (services.isHooked(DosVector.FastOutput)) yield* services.callInterrupt(DosVector.FastOutput, { ax: byte });
+      if (driver && !(driver.info & DeviceInfo.UsesInt29)) yield* driver.write(Uint8Array.of(byte));
+      else if (services.isHooked(DosVector.FastOutput))
+        yield* services.callInterrupt(DosVector.FastOutput, { ax: byte });
       else yield* this.show(byte);
     }
     this.target = outer;

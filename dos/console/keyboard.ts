@@ -7,6 +7,7 @@ import { Control } from '../../bios/video/display.js';
 import { Flag } from '../../core/cpu/flags.js';
 import { Poll } from '../../core/idle.js';
 import { BreakRequest } from '../errors.js';
+import type { OpenFile } from '../files/open-file.js';
 import { toBytes } from '../text.js';
 import { DosVector } from '../vectors.js';
 
@@ -17,7 +18,13 @@ const CTRL_S = 0x13;
 const NETWORK_VECTOR = 0x2a;
 const KEYBOARD_LOOP = 0x8400;
 
+/** A CON that has been loaded in place of ours, opened raw. */
+export interface ConsoleDriver extends OpenFile {
+  flush(): void;
+}
+
 export interface KeyboardParts {
+  readonly consoleDriver?: ConsoleDriver;
   readonly bios: Bios;
   readonly state: { readonly inCriticalError: number };
 }
@@ -80,7 +87,9 @@ export class Keyboard {
       pc.idle.note(Poll.BlockedOnKey);
       yield WAIT;
     }
-    if (this.pending.length === 0) this.pending = bytesOf(yield* this.takeKey());
+    const driver = this.parts.consoleDriver;
+    if (this.pending.length === 0)
+      this.pending = driver ? [...(yield* driver.read(1))] : bytesOf(yield* this.takeKey());
     const byte = this.pending.shift() ?? 0;
     this.isMidKey = byte === 0;
     return byte;
@@ -101,6 +110,7 @@ export class Keyboard {
     this.pending = [];
     this.isMidKey = false;
     this.parts.bios.keys.clear();
+    this.parts.consoleDriver?.flush();
   }
 
   /** The next byte, as far as that can be told without calling the guest. */
@@ -125,6 +135,7 @@ export class Keyboard {
   }
 
   private *look(): Routine<number | undefined> {
+    if (this.parts.consoleDriver) return this.pending[0] ?? (yield* this.parts.consoleDriver.peek());
     while (this.pending.length === 0) {
       const key = yield* this.nextKey();
       if (key !== 0) return key && bytesOf(key)[0];
