@@ -1,10 +1,10 @@
+import type { Routine } from '../../bios/services.js';
 import type { Codepage } from '../codepage.js';
-import type { Dos } from '../dos.js';
 import { attempt } from '../errors.js';
-import { existing } from '../files/file-system.js';
-import { OpenMode } from '../files/open-file.js';
-import type { Location } from '../files/paths.js';
-import { decodeUnicode, fromBytes, markedEncoding, toBytes, upperAscii } from '../text.js';
+import { decodeUnicode, fromBytes, joinBytes, markedEncoding, toBytes, upperAscii } from '../text.js';
+import { attempting } from './dos-calls.js';
+import type { FileCalls } from './file-calls.js';
+import type { Program } from './launcher.js';
 import { CommandError } from './syntax.js';
 
 const MAX_SIZE = 4 * 1024 * 1024;
@@ -24,53 +24,80 @@ function toDosText(bytes: Uint8Array, codepage: Codepage): string {
 }
 
 function labelOf(text: string): string {
-  return upperAscii(/^[ \t:]*([^ \t,;=]*)/.exec(text)?.[1] ?? '').slice(0, LABEL_LENGTH);
+  return upperAscii(/^[ \t,;=:]*([^ \t,;=]*)/.exec(text)?.[1] ?? '').slice(0, LABEL_LENGTH);
 }
 
-/** A batch file that is being run. */
+/** A batch file that is being run. As in DOS, its place is an offset, which holds when the file changes. */
 export class BatchFile {
-  /** Counts GOTOs, which end a FOR. */
-  jumps = 0;
-  private lines: string[] = [];
-  private next = 0;
-  private version = '';
+  /** Whether a GOTO has not found its label, which ends the file. */
+  hasFailed = false;
+  private text = '';
+  private position = 0;
+  /** The size and time of what `text` was read from. */
+  private version: string | undefined;
 
   /** `parameters` begins with %0. */
   constructor(
-    private readonly dos: Dos,
-    private readonly location: Location,
+    private readonly calls: FileCalls,
+    private readonly program: Program,
     readonly parameters: string[],
-  ) {
-    this.load();
+  ) {}
+
+  /** The next line that is neither a label nor blank. */
+  *readLine(): Routine<string | undefined> {
+    if (this.hasFailed) return undefined;
+    const isThere = !this.hasChanged || (yield* attempting(this.load())) !== undefined;
+    const lines = /[^\r\n]+/g;
+    lines.lastIndex = this.position;
+    for (let line = lines.exec(this.text); line; line = lines.exec(this.text)) {
+      if (/^[ \t,;=]*(:|$)/.test(line[0])) continue;
+      if (!isThere) throw new CommandError('Batch file missing');
+      this.position = lines.lastIndex + (this.text.startsWith('\r\n', lines.lastIndex) ? 2 : 1);
+      this.position = Math.min(this.position, this.text.length);
+      return line[0];
+    }
+    return undefined;
   }
 
-  /** The next line that is not a label. A batch file may add to itself as it goes. */
-  readLine(): string | undefined {
-    attempt(() => this.load());
-    while (this.next < this.lines.length && /^[ \t]*(:|$)/.test(this.lines[this.next])) this.next++;
-    return this.lines[this.next++];
-  }
-
-  goTo(label: string): void {
-    this.jumps++;
-    const wanted = labelOf(label);
-    this.next = this.lines.findIndex((line) => /^[ \t]*:/.test(line) && labelOf(line) === wanted);
-    if (this.next >= 0) return;
-    this.next = Number.POSITIVE_INFINITY;
+  /** DOS reads the word after GOTO as a file's name, which a dot or a plus sign ends. */
+  goTo(word: string): void {
+    const whole = labelOf(word);
+    for (const wanted of [whole, whole.replace(/[.:+/\\[\]"].*/s, '')].filter(Boolean)) {
+      for (const { 0: line, index } of this.text.matchAll(/^[ \t,;=]*:.*/gm)) {
+        this.position = index + line.length;
+        if (labelOf(line) === wanted) return;
+      }
+    }
+    this.hasFailed = true;
     throw new CommandError('Label not found');
   }
 
-  private load(): void {
-    const { files, codepage } = this.dos;
-    files.sync();
-    const { facts } = existing({ ...this.location, facts: this.location.entry?.stat() });
-    const version = `${facts.size}:${facts.modified}`;
-    if (version === this.version) return;
-    if (facts.size > MAX_SIZE) throw new CommandError('Batch file is larger than 4 MB');
-    const bytes = files.using(this.location, OpenMode.Read, (file) => new Uint8Array(file.readNow(facts.size)));
-    this.lines = toDosText(bytes, codepage)
-      .split('\x1a')[0]
-      .split(/\r\n?|\n/);
-    this.version = version;
+  *load(): Routine<string> {
+    const { calls } = this;
+    const pieces: Uint8Array[] = [];
+    let size = 0;
+    const { currentVersion } = this;
+    yield* calls.using(calls.open(this.program.path), (handle) =>
+      calls.readPieces(handle, false, (bytes) => {
+        size += bytes.length;
+        if (size > MAX_SIZE) throw new CommandError('Batch file is larger than 4 MB');
+        pieces.push(bytes);
+        return undefined;
+      }),
+    );
+    this.version = currentVersion;
+    this.text = toDosText(joinBytes(pieces), calls.dos.codepage).split('\x1a')[0];
+    return this.text;
+  }
+
+  private get hasChanged(): boolean {
+    return this.currentVersion !== this.version;
+  }
+
+  /** DOS opens the file again for each line. To look at its size and time costs the host much less. */
+  private get currentVersion(): string | undefined {
+    this.calls.dos.files.sync();
+    const facts = attempt(() => this.program.location?.entry?.stat());
+    return facts && `${facts.size}:${facts.modified}`;
   }
 }

@@ -6,12 +6,16 @@ import type { Dos } from '../dos.js';
 import { paragraphs } from '../kernel/arena.js';
 import { ExitKind, terminate } from '../kernel/processes.js';
 import { DosVector } from '../vectors.js';
-import { ShellArea } from './launcher.js';
+import { ShellArea } from './area.js';
+import { parseArgument } from './argument-parser.js';
 import { Shell } from './shell.js';
 import { SPARE_ENVIRONMENT } from './variables.js';
 
+const MOV_AX = 0xb8;
 const MOV_SP = 0xbc;
 const BACK_DOOR_VECTOR = 0x2e;
+/** An INT 21h function that does nothing much, and never looks for Ctrl-C. */
+const GET_DRIVE = 0x19;
 const SHELL_VECTORS = [DosVector.CtrlC, DosVector.CriticalError];
 
 /** What the first shell is there to do. When that is done, so is the machine. */
@@ -20,11 +24,30 @@ export interface Mission {
   finish(exitCode: number): void;
 }
 
+/**
+ * A program that only calls `entry`, with `ax`. It is as large as the whole area, so that it is not started where that
+ * would not fit.
+ */
+export function stubProgram(entry: number, ax = 0): Uint8Array {
+  const image = new Uint8Array(ShellArea.End - ShellArea.Start);
+  image.set([MOV_SP, ...littleEndian(ShellArea.End, 2), MOV_AX, ...littleEndian(ax, 2), ...Code.callFar(entry)]);
+  return image;
+}
+
+/** Makes such a program give back all the memory that lies past its area. */
+export function shrinkToArea({ arena, psp }: Dos): void {
+  arena.resize(psp.segment, paragraphs(ShellArea.End));
+  psp.memoryEnd = psp.segment + paragraphs(ShellArea.End);
+}
+
 export class CommandCom {
-  /** It is as large as the shell's whole area, so that it is not started where that would not fit. */
-  readonly image = new Uint8Array(ShellArea.End - ShellArea.Start);
+  readonly image: Uint8Array;
   mission: Mission | undefined;
   private readonly yieldPoint: number;
+  private readonly breakHandler: number;
+  private readonly parser: number;
+  /** By their PSP's segment. */
+  private readonly shells = new Map<number, Shell>();
   private root: Shell | undefined;
 
   constructor(private readonly dos: Dos) {
@@ -33,7 +56,9 @@ export class CommandCom {
       () => (this.mission && !this.root ? this.runRoot(this.mission) : this.runSecondary()),
       Code.retf,
     );
-    this.image.set([MOV_SP, ...littleEndian(ShellArea.End, 2), ...Code.callFar(entry)]);
+    this.image = stubProgram(entry);
+    this.breakHandler = services.install(() => this.handleBreak(), Code.iret);
+    this.parser = services.install(() => parseArgument(dos), Code.retf);
     this.yieldPoint = bios.rom.add([...Code.sti, ...Code.retf]);
     services.serve(BACK_DOOR_VECTOR, () => this.runInRoot());
   }
@@ -41,8 +66,9 @@ export class CommandCom {
   private begin(spareEnvironment: number): Shell {
     const { dos } = this;
     const shell = new Shell(dos, dos.psp, this.yieldPoint);
-    dos.arena.resize(shell.psp.segment, paragraphs(ShellArea.End));
-    shell.psp.memoryEnd = shell.psp.segment + paragraphs(ShellArea.End);
+    shrinkToArea(dos);
+    this.shells.set(shell.psp.segment, shell);
+    dos.memory.writeBytes(shell.psp.address + ShellArea.Parser, Code.jumpFar(this.parser));
     shell.variables.store(shell.variables.all, spareEnvironment);
     // Programs find the master environment by following parents to one that is its own.
     shell.psp.parent = shell.psp.segment;
@@ -54,10 +80,21 @@ export class CommandCom {
     const { services, memory } = this.dos;
     let offset: number = ShellArea.Jumps;
     for (const vector of vectors) {
-      const jump = Code.jumpFar(services.defaultVectors[vector]);
+      const jump = Code.jumpFar(vector === DosVector.CtrlC ? this.breakHandler : services.defaultVectors[vector]);
       memory.writeBytes(psp.address + offset, jump);
       services.setVector(vector, farPointer(psp.segment, offset));
       offset += jump.length;
+    }
+  }
+
+  /** INT 23h. A program is ended, but a shell only gives up the call that it was making. */
+  private handleBreak(): void {
+    const { services, state, regs } = this.dos;
+    const shell = this.shells.get(state.psp);
+    if (shell === undefined) services.jump(services.defaultVectors[DosVector.CtrlC]);
+    else {
+      shell.calls.isInterrupted = true;
+      regs.ah = GET_DRIVE;
     }
   }
 
@@ -78,6 +115,8 @@ export class CommandCom {
     this.claimVectors(shell, SHELL_VECTORS);
     const goesOn = mode === '' || (yield* shell.supervise(shell.call(shell.runTyped(line))));
     if (goesOn && mode.toUpperCase() !== 'C') yield* shell.converse();
+    this.shells.delete(shell.psp.segment);
+    this.shells.get(parent)?.noteEndOf(shell);
     shell.psp.parent = parent;
     dos.state.psp = shell.psp.segment;
     terminate(dos, shell.exitCode, ExitKind.Normal);
@@ -86,14 +125,17 @@ export class CommandCom {
   /** INT 2Eh: the first shell runs the counted line at DS:SI, so that SET changes the master environment. */
   private *runInRoot(): Routine {
     const { root, dos } = this;
-    const { state, memory, regs } = dos;
+    const { state, memory, regs, services } = dos;
     if (root === undefined) return;
     const line = memory.readTerminated(regs.dsSi + 1, memory.read8(regs.dsSi), 0x0d);
     const { psp, dta } = state;
     const { stack } = root.psp;
+    const handlers = SHELL_VECTORS.map((vector) => services.getVector(vector));
     state.psp = root.psp.segment;
+    this.claimVectors(root, SHELL_VECTORS);
     yield* root.supervise(root.reporting(root.call(root.runTyped(line))));
     root.psp.stack = stack;
+    for (const [i, vector] of SHELL_VECTORS.entries()) services.setVector(vector, handlers[i]);
     Object.assign(state, { psp, dta });
     regs.ax = 0;
   }

@@ -1,28 +1,28 @@
 import type { Routine } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
-import { refuseForeignFile, SAMPLE_SIZE } from '../drives/foreign-files.js';
 import { BreakRequest, DosError } from '../errors.js';
-import { Handle } from '../files/handles.js';
 import { extensionOf } from '../files/names.js';
-import { OpenMode } from '../files/open-file.js';
 import type { Location } from '../files/paths.js';
-import { driveIndex } from '../files/volume.js';
 import { ExitKind } from '../kernel/processes.js';
 import type { Psp } from '../kernel/psp.js';
-import { toBytes } from '../text.js';
 import { BatchFile } from './batch-file.js';
 import { withSilentLoop } from './commands/flow.js';
 import { COMMANDS } from './commands/index.js';
-import { launch } from './launcher.js';
+import { passConditions } from './conditions.js';
+import { Interruption, MULTIPLEX_VECTOR } from './dos-calls.js';
+import { FileCalls } from './file-calls.js';
+import { offerCommand } from './installable.js';
+import { launch, type Program, searchFor } from './launcher.js';
 import { completions, promptText } from './prompt.js';
 import { runPipeline } from './redirection.js';
-import { findProgram } from './search-path.js';
+import { driveNumberOf } from './search-path.js';
 import { CommandError, ExitRequest, expand, parsePipeline, splitWords, TooDeep, withinLimit } from './syntax.js';
 import { Variables } from './variables.js';
 
 const MAX_NESTING = 100;
 const MAX_HISTORY = 500;
 const LINE_CLOCKS = 5000;
+const SELECT_DRIVE = 0x0e00;
 
 const enum Status {
   Failed = 1,
@@ -34,11 +34,13 @@ const enum Status {
 /** One running copy of the command interpreter. It is a real process, whose work is done on the host. */
 export class Shell {
   readonly variables: Variables;
+  readonly calls: FileCalls;
   echoes = true;
   errorLevel = 0;
   batch: BatchFile | undefined;
   /** Why the last command could not be carried out. */
   private failure: Status | undefined;
+  private childFailure: Status | undefined;
   private depth = 0;
   private readonly history: string[] = [];
 
@@ -49,6 +51,7 @@ export class Shell {
     private readonly yieldPoint: number,
   ) {
     this.variables = new Variables(dos, psp);
+    this.calls = new FileCalls(dos, psp);
   }
 
   /** What the host is told at the end. */
@@ -56,13 +59,18 @@ export class Shell {
     return this.failure ?? this.errorLevel;
   }
 
-  /** What a DOS parent is told. Makefiles count on 0 from a DEL that finds nothing, MS-DOS 4.0's own among them. */
+  /** What a DOS parent is told. A failed internal command does not count: MS-DOS 4.0's makefiles DEL what is not there. */
   get exitCode(): number {
-    return this.failure === Status.Failed ? 0 : this.status;
+    return this.failure === Status.Failed ? this.errorLevel : this.status;
+  }
+
+  /** A shell that this one started has ended. The host still hears of its failure. */
+  noteEndOf(child: Shell): void {
+    this.childFailure = child.failure;
   }
 
   print(text: string): Routine {
-    return this.dos.standardIo.write(toBytes(text));
+    return this.calls.print(text);
   }
 
   *breathe(): Routine {
@@ -81,12 +89,12 @@ export class Shell {
       if (error instanceof ExitRequest) return false;
       if (error instanceof TooDeep) {
         this.failure = Status.Failed;
-        yield* this.complain(error);
+        yield* this.calls.complain(error.message);
         return true;
       }
       if (!(error instanceof BreakRequest)) throw error;
       this.failure = Status.Interrupted;
-      if (error.message === '') yield* this.dos.console.write(toBytes('^C\r\n'), this.dos.console.echoSink, false);
+      if (!(error instanceof Interruption)) yield* this.dos.console.echo('^C\r\n');
     }
     return true;
   }
@@ -108,7 +116,7 @@ export class Shell {
       yield* this.nested(command);
       const started = this.batch !== undefined;
       yield* this.nested(this.runBatchLines());
-      if (started && outer === undefined) this.echoes = echoes;
+      if (started) this.echoes = echoes;
     } catch (error) {
       this.echoes = echoes;
       throw error;
@@ -129,31 +137,26 @@ export class Shell {
 
   /** One command, with no redirection in it. A batch file only becomes the current one. */
   *execute(text: string): Routine {
-    const command = text.replace(/^[ \t,;=@]+/, '');
-    if (command === '') return;
-    const name = /^[a-z]+(?=$|[ \t,;=/\\.+[\]"]|:(?<=echo:|goto:))/i.exec(command)?.[0] ?? '';
-    const internal = COMMANDS.get(name.toUpperCase());
-    const drive = /^([a-z]):\\?[ \t]*$/i.exec(command)?.[1];
-    if (internal || drive) this.failure = undefined;
-    if (drive) this.dos.state.drive = this.dos.paths.volume(driveIndex(drive) + 1).index;
-    else if (internal === undefined) yield* this.runExternal(command);
-    else if (/^[ \t]*\/\?/.test(command.slice(name.length)))
-      yield* this.print(`${name.toUpperCase()} ${internal.usage}\r\n`);
-    else yield* internal.run(this, command.slice(name.length)) ?? [];
+    const { dos, calls } = this;
+    const given = text.replace(/^[ \t,;=@]+/, '');
+    if (given === '') return;
+    this.failure = undefined;
+    if (/^[a-z]:(\\?[ \t]*$|[ \t,;=])/i.test(given)) {
+      yield* calls.call({ ax: SELECT_DRIVE, dx: dos.paths.drive(driveNumberOf(given)).index });
+      return;
+    }
+    const command = dos.services.isHooked(MULTIPLEX_VECTOR) ? yield* offerCommand(calls, given) : given;
+    const name = /^[a-z]{2,}(?=$|[ \t,;=/\\.+[\]":])/i.exec(command)?.[0].toUpperCase() ?? '';
+    const internal = COMMANDS.get(name);
+    const tail = command.slice(name.length);
+    if (internal && /^[ \t]*\/\?/.test(tail)) yield* this.print(`${name} ${internal.usage}\r\n`);
+    else if (internal) yield* internal.run(this, tail) ?? [];
+    else if (command !== '') yield* this.runExternal(command);
   }
 
   /** Throws a DosError if the program cannot be loaded. */
-  *start(location: Location, name: string, tail: string): Routine {
-    if (extensionOf(location.entry?.short ?? '') === 'BAT') {
-      this.batch = new BatchFile(this.dos, location, [name, ...splitWords(tail)]);
-      return;
-    }
-    const sample = this.dos.files.using(location, OpenMode.Read, (file) => file.readNow(SAMPLE_SIZE).slice());
-    refuseForeignFile(sample, extensionOf(location.entry?.short ?? ''));
-    const result = yield* launch(this.dos, this.psp, location.entry?.dosPath ?? name, tail);
-    this.errorLevel = result & 0xff;
-    this.failure = undefined;
-    if (result === ExitKind.CtrlC << 8) throw new BreakRequest('already shown');
+  start(location: Location, name: string, tail: string): Routine {
+    return this.startProgram({ path: location.entry?.dosPath ?? name, location }, name, tail);
   }
 
   /** Reports a command's failure, and goes on. */
@@ -163,7 +166,7 @@ export class Shell {
     } catch (error) {
       if (!(error instanceof CommandError || error instanceof DosError)) throw error;
       this.failure ??= Status.Failed;
-      yield* this.complain(error);
+      yield* this.calls.complain(error.message);
     }
   }
 
@@ -173,28 +176,32 @@ export class Shell {
     yield* this.print(`${line}\r\n`);
   }
 
-  *readAnswer(): Routine<string> {
-    const answer = yield* this.dos.standardIo.readLine(127, '');
-    yield* this.dos.standardIo.echo('\n');
-    return answer;
-  }
-
-  private complain({ message }: Error): Routine {
-    return this.dos.standardIo.write(toBytes(`${message[0].toUpperCase()}${message.slice(1)}\r\n`), Handle.Error);
+  private *startProgram(program: Program, name: string, tail: string): Routine {
+    if (extensionOf(program.path) === 'BAT') {
+      const batch = new BatchFile(this.calls, program, [name, ...splitWords(tail)]);
+      yield* batch.load();
+      this.batch = batch;
+      this.failure = undefined;
+      return;
+    }
+    const result = yield* launch(this.calls, program, tail);
+    this.errorLevel = result & 0xff;
+    this.failure = this.childFailure;
+    this.childFailure = undefined;
+    if (result === ExitKind.CtrlC << 8) throw new Interruption();
   }
 
   private *askAndRun(): Routine {
     const { dos, history } = this;
     if (this.echoes) yield* this.showPrompt();
-    dos.standardIo.lineRequest = {
-      buffer: 0,
+    let hasEnded = false;
+    const line = yield* this.calls.readLine(history.at(-1), {
       conveniences: { history, complete: (before) => completions(dos, before) },
-      onEnd: () => {
-        throw new ExitRequest();
+      onEnd(): void {
+        hasEnded = true;
       },
-    };
-    const line = yield* dos.standardIo.readLine(127, history.at(-1) ?? '', 0);
-    yield* dos.standardIo.echo('\n');
+    });
+    if (hasEnded) throw new ExitRequest();
     if (line.trim() !== '' && line !== history.at(-1) && history.push(line) > MAX_HISTORY) history.shift();
     yield* this.call(this.runTyped(line));
   }
@@ -209,7 +216,7 @@ export class Shell {
 
   private *runBatchLine(batch: BatchFile): Routine {
     this.batch = undefined;
-    const source = batch.readLine();
+    const source = yield* batch.readLine();
     if (source === undefined) return;
     this.batch = batch;
     const line = expand(withinLimit(source), (name) => this.variables.get(name), batch.parameters).trimStart();
@@ -224,31 +231,34 @@ export class Shell {
 
   private *runStages(line: string): Routine {
     withinLimit(line);
-    const stages = parsePipeline(/^[ \t@]*rem\b/i.test(line) ? line.replaceAll('|', ' ').replace(/<.*/, '') : line);
-    const [{ text, input, output }] = stages;
-    if (stages.length === 1 && !input && !output) yield* this.execute(text);
-    else yield* runPipeline(this.dos, stages, (stage) => this.runRedirected(stage));
+    const pipeline = parsePipeline(
+      /^[ \t@]*rem\b/i.test(line) ? line.replaceAll('|', ' ').replace(/<.*|>+\s*$/, '') : line,
+    );
+    const { commands, input, output } = pipeline;
+    if (commands.length === 1 && (input ?? output) === undefined) yield* this.execute(commands[0]);
+    else yield* runPipeline(this.calls, pipeline, (text) => this.runRedirected(text));
   }
 
-  /** A batch file that is started with redirection runs to its end under it. */
-  private *runRedirected(text: string): Routine {
+  /** A batch file that is started with redirection runs to its end under it. A false IF ends the pipeline. */
+  private *runRedirected(text: string): Routine<boolean> {
     const { batch } = this;
-    yield* this.reporting(this.execute(withSilentLoop(text)));
+    this.failure = undefined;
+    const command = yield* passConditions(this, text);
+    if (command === undefined) return false;
+    yield* this.reporting(this.execute(withSilentLoop(command)));
     if (this.batch !== batch) yield* this.nested(this.runBatchLines());
+    return true;
   }
 
   private *runExternal(command: string): Routine {
     const name = /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(command)?.[0] ?? '';
-    const location = findProgram(this.dos, name, this.variables.get('PATH'));
-    this.failure = location ? Status.CannotRun : Status.NotFound;
-    if (location === undefined) throw new CommandError(`Bad command or file name - ${name}`);
+    const program = yield* searchFor(this.calls, name, this.variables.get('PATH'));
+    this.failure = program ? Status.CannotRun : Status.NotFound;
+    if (program === undefined) throw new CommandError(`Bad command or file name - ${name}`);
     try {
-      yield* this.start(location, name, command.slice(name.length));
-      this.failure = undefined;
+      yield* this.startProgram(program, name, command.slice(name.length));
     } catch (error) {
-      throw error instanceof DosError
-        ? new CommandError(`Cannot execute ${location.entry?.dosPath}: ${error.message}`)
-        : error;
+      throw error instanceof DosError ? new CommandError(`Cannot execute ${program.path}: ${error.message}`) : error;
     }
   }
 }

@@ -1,7 +1,18 @@
 /** How the shell reads a line. */
+import type { Routine } from '../../bios/services.js';
+import { DosError } from '../errors.js';
 
 /** A command has failed, and this is what to tell the user. */
 export class CommandError extends Error {}
+
+/** Adds the name of a file to what DOS has against it. */
+export function* concerning<T>(word: string, work: Routine<T>): Routine<T> {
+  try {
+    return yield* work;
+  } catch (error) {
+    throw error instanceof DosError ? new CommandError(`${error.message} - ${unquote(word)}`) : error;
+  }
+}
 
 /** Ends the shell, from any depth. */
 export class ExitRequest extends Error {}
@@ -16,28 +27,37 @@ export function withinLimit(line: string): string {
   return line;
 }
 
-/** One command of a pipeline. */
-export interface Stage {
-  text: string;
+/** Wherever they stand, the input is the first command's and the output the last one's. */
+export interface Pipeline {
+  commands: string[];
   input?: string;
   output?: string;
-  appends?: boolean;
+  appends: boolean;
 }
 
-const PIECE = /("[^"]*"?|[^"<>|]+)|(\|)|(<|>>?)[ \t,;=]*("[^"]*"?|[^ \t,;=<>|]*)/g;
+/** A quote that has no partner hides nothing. */
+const PIECE = /("[^"]*"|"|[^"<>|]+)|(\|)|(<|>>?)[ \t,;=]*("[^"]*"?|[^ \t,;=<>|]*)/g;
 
-export function parsePipeline(line: string): Stage[] {
-  const stages: Stage[] = [{ text: '' }];
+export function parsePipeline(line: string): Pipeline {
+  const commands = [''];
+  const pipeline: Pipeline = { commands, appends: false };
   for (const [, text, pipe, arrow, name] of line.matchAll(PIECE)) {
-    const stage = stages[stages.length - 1];
-    if (text !== undefined) stage.text += text;
-    else if (pipe) stages.push({ text: '' });
-    else if (name === '') throw new CommandError('Syntax error');
-    else if (arrow === '<') stage.input = name;
-    else Object.assign(stage, { output: name, appends: arrow === '>>' });
+    if (text !== undefined) commands[commands.length - 1] += text;
+    else if (pipe) commands.push('');
+    else if (arrow === '<') pipeline.input = name;
+    else Object.assign(pipeline, { output: name, appends: arrow === '>>' });
   }
-  if (stages.length > 1 && stages.some(({ text }) => text.trim() === '')) throw new CommandError('Syntax error');
-  return stages;
+  if (commands.length > 1 && commands.some((text) => text.trim() === '')) throw new CommandError('Syntax error');
+  return pipeline;
+}
+
+export function skipDelimiters(text: string): string {
+  return text.replace(/^[ \t,;=]+/, '');
+}
+
+/** The drive and directories that a word begins with. */
+export function folderOf(word: string): string {
+  return /^(?:.*[\\/]|"?.:)/s.exec(word)?.[0] ?? '';
 }
 
 /** Words are separated by blanks, commas, semicolons and equals signs, except between quotes. */

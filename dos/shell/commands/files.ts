@@ -1,137 +1,140 @@
 /** The simpler commands on files and directories. */
-import type { Outcome, Routine } from '../../../bios/services.js';
-import { Control } from '../../../bios/video/display.js';
+import type { Routine } from '../../../bios/services.js';
 import { hex } from '../../../core/asm/syntax.js';
-import type { Dos } from '../../dos.js';
 import { attempt, DosError, Errno } from '../../errors.js';
 import { FileAttribute } from '../../files/directory.js';
+import { Handle } from '../../files/handles.js';
 import { applyPattern, hasWildcards, padName } from '../../files/names.js';
-import { OpenMode } from '../../files/open-file.js';
-import { formatPath, isDirectory, type Location } from '../../files/paths.js';
-import { locateAll } from '../../files/search.js';
-import { driveIndex, type Volume } from '../../files/volume.js';
-import { changeDirectory } from '../../services/directories.js';
-import { locateWord, rulesFor } from '../search-path.js';
-import type { Shell } from '../shell.js';
-import { CommandError, NO_SWITCHES, required, splitSwitches, unquote } from '../syntax.js';
+import { isDirectory } from '../../files/paths.js';
+import type { FileCalls, Found } from '../file-calls.js';
+import { asFolder, driveNumberOf, locateWord, patternOf } from '../search-path.js';
+import { CommandError, concerning, folderOf, NO_SWITCHES, required, splitSwitches, unquote } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
-
-const CHUNK = 0x8000;
 
 function onlyName(text: string): string | undefined {
   return splitSwitches(text, NO_SWITCHES, 1).names[0];
 }
 
-/** A directory stands for all that is in it. */
-export function locatePattern(dos: Dos, word: string): Location {
-  const location = locateWord(dos, word, true);
-  return isDirectory(location.facts)
-    ? dos.paths.locateIn(location.entry?.directory ?? location.directory, '*.*')
-    : location;
-}
-
-export function matchingFiles(pattern: Location): Location[] {
-  const matches = pattern.device ? [pattern] : locateAll(pattern);
+function* matchingFiles(calls: FileCalls, word: string): Routine<Found[]> {
+  const matches = yield* calls.find(word);
   if (matches.length === 0) throw new DosError(Errno.FileNotFound);
   return matches;
 }
 
-/** Reads a file or device piece by piece. As text, it ends at Ctrl-Z. */
-export function* readPieces(
-  shell: Shell,
-  location: Location,
-  asText: boolean,
-  take: (bytes: Uint8Array) => Routine,
-): Routine {
-  const file = shell.dos.open(location, OpenMode.Read);
+/** The label and serial number of a word's drive. */
+export function* describeVolume(calls: FileCalls, word: string): Routine<{ label?: string; serial: string }> {
+  const { paths } = calls.dos;
+  const drive = driveNumberOf(word);
+  const { serialNumber } = paths.volume(drive);
+  const [found] = yield* calls.find(`${paths.drive(drive).letter}:\\*.*`, FileAttribute.Label, 1);
+  const label = found && padName(found.short).trimEnd();
+  return { label, serial: `${hex(serialNumber >>> 16, 4)}-${hex(serialNumber & 0xffff, 4)}` };
+}
+
+export function* volumeText(calls: FileCalls, word: string): Routine<string> {
+  const { label, serial } = yield* describeVolume(calls, word);
+  const { letter } = calls.dos.paths.drive(driveNumberOf(word));
+  return `\r\n Volume in drive ${letter} ${label ? `is ${label}` : 'has no label'}\r\n Volume Serial Number is ${serial}\r\n`;
+}
+
+/** Reports a bad drive as that, and whatever else goes wrong with the message. */
+function* explaining(calls: FileCalls, word: string, message: string, work: Routine): Routine {
+  calls.dos.paths.drive(driveNumberOf(word));
   try {
-    for (;;) {
-      const bytes = new Uint8Array(yield* file.read(CHUNK));
-      const end = asText ? bytes.indexOf(Control.CtrlZ) : -1;
-      if (bytes.length > 0 && end !== 0) yield* take(end < 0 ? bytes : bytes.subarray(0, end));
-      if (bytes.length === 0 || end >= 0) return;
-      yield* shell.breathe();
-    }
-  } finally {
-    file.close();
+    yield* work;
+  } catch (error) {
+    throw error instanceof DosError ? new CommandError(message) : error;
   }
-}
-
-export function volumeText({ letter, serialNumber }: Volume): string {
-  const serial = `${hex(serialNumber >>> 16, 4)}-${hex(serialNumber & 0xffff, 4)}`;
-  return `\r\n Volume in drive ${letter} has no label\r\n Volume Serial Number is ${serial}\r\n`;
-}
-
-function volumeNamed({ paths }: Dos, name: string | undefined): Volume {
-  if (name !== undefined && !/^[a-z]:$/i.test(name)) throw new DosError(Errno.InvalidDrive);
-  return paths.volume(name === undefined ? 0 : driveIndex(name) + 1);
 }
 
 const cd: InternalCommand = {
   usage: '[drive:][path]',
-  run(shell, text): Outcome {
-    const { dos } = shell;
-    const name = onlyName(text);
-    if (name === undefined || name.endsWith(':'))
-      return shell.print(`${dos.paths.drive(name ? driveIndex(name) + 1 || -1 : 0).cwdPath}\r\n`);
-    explaining('Invalid directory', () => changeDirectory(dos, unquote(name), rulesFor(dos, name)));
+  run({ dos, calls }, text): Routine {
+    const name = onlyName(text) ?? '';
+    if (/^(.:)?$/.test(name)) return calls.print(`${dos.paths.drive(driveNumberOf(name)).cwdPath}\r\n`);
+    return explaining(calls, name, 'Invalid directory', calls.changeDirectory(name));
   },
 };
 
-function explaining(message: string, action: () => void): void {
-  if (attempt(() => action() ?? true) === undefined) throw new CommandError(message);
-}
+const md: InternalCommand = {
+  usage: '[drive:]path',
+  run({ dos, calls }, text): Routine {
+    const name = required(onlyName(text));
+    const exists = isDirectory(attempt(() => locateWord(dos, name))?.facts);
+    const message = exists ? 'Directory already exists' : 'Unable to create directory';
+    return explaining(calls, name, message, calls.makeDirectory(name.replace(/(?<=[^:\\])\\$/, '')));
+  },
+};
 
-function directoryCommand(operation: 'makeDirectory' | 'removeDirectory', failure: string): InternalCommand {
-  return {
-    usage: '[drive:]path',
-    run({ dos }, text): void {
-      const name = required(onlyName(text));
-      explaining(failure, () => dos.files[operation](locateWord(dos, name)));
-    },
-  };
-}
-
-function* confirm(shell: Shell, question: string): Routine<boolean> {
-  yield* shell.print(`${question} (Y/N)?`);
-  return /^y/i.test(yield* shell.readAnswer());
-}
+const rd: InternalCommand = {
+  usage: '[drive:]path',
+  run({ dos, calls }, text): Routine {
+    const name = required(onlyName(text));
+    const isCurrent = attempt(() => patternOf(dos, name))?.directory === dos.paths.drive(driveNumberOf(name)).cwdPath;
+    if (isCurrent && locateWord(dos, name, true).entry && patternOf(dos, name).isDirectory)
+      return concerning(dos.codepage.toUpper(name), calls.removeDirectory(name));
+    return explaining(
+      calls,
+      name,
+      'Invalid path, not directory,\r\nor directory not empty',
+      calls.removeDirectory(name),
+    );
+  },
+};
 
 const del: InternalCommand = {
   usage: 'files [/P]',
-  *run(shell, text): Routine {
+  *run({ dos, calls }, text): Routine {
     const { names, switches } = splitSwitches(text, /^P$/, 1);
-    const pattern = locatePattern(shell.dos, required(names[0]));
+    const word = required(names[0]);
+    if (/^.:$/.test(word) && dos.paths.drive(driveNumberOf(word))) throw new DosError(Errno.FileNotFound);
+    const { folder, name, directory } = patternOf(dos, word);
     const asksEach = switches.length > 0;
-    const takesAll = pattern.long ? /^\*(\.\*)?$/.test(pattern.name) : padName(pattern.name) === '?'.repeat(11);
-    if (takesAll && !asksEach && !(yield* confirm(shell, 'All files in directory will be deleted!\r\nAre you sure')))
-      return;
-    const matches = matchingFiles(pattern);
+    const takesAll = name.startsWith('"') ? /^"\*(\.\*)?"$/.test(name) : padName(name) === '?'.repeat(11);
+    const warning = 'All files in directory will be deleted!\r\nAre you sure (Y/N)?';
+    if (takesAll && !asksEach && !(yield* calls.confirm(warning))) return;
+    const matches = yield* matchingFiles(calls, folder + name);
     // As in DOS, a wildcard passes over read-only files, unless it finds nothing else.
-    const writable = matches.filter(({ facts }) => !(Number(facts?.attributes) & FileAttribute.ReadOnly));
-    for (const file of writable.length > 0 ? writable : matches) {
-      if (!asksEach || (yield* confirm(shell, `${file.entry?.dosPath},    Delete`))) shell.dos.files.remove(file);
+    const writable = matches.filter(({ attributes }) => !(attributes & FileAttribute.ReadOnly));
+    for (const { short, path } of writable.length > 0 ? writable : matches) {
+      if (!asksEach || (yield* calls.confirm(`${asFolder(directory)}${short},    Delete (Y/N)?`)))
+        yield* calls.remove(path);
     }
   },
 };
 
+function* renameAll(calls: FileCalls, from: string, to: string): Routine {
+  const { dos } = calls;
+  const { folder, name, isDirectory } = patternOf(dos, from);
+  if (isDirectory) throw new CommandError('Invalid path or file name');
+  const pattern = padName(dos.codepage.toUpper(unquote(to)));
+  for (const { short, path } of yield* matchingFiles(calls, folder + name))
+    yield* calls.rename(path, folder + (hasWildcards(to) ? applyPattern(pattern, short) : to));
+}
+
 const ren: InternalCommand = {
   usage: 'files new-name',
-  run({ dos }, text): void {
+  run({ calls }, text): Routine {
     const { names } = splitSwitches(text, NO_SWITCHES, 2);
     const [from, to] = [required(names[0]), required(names[1])];
-    if (/[\\:]/.test(to)) throw new CommandError('Invalid parameter');
-    explaining('Duplicate file name or file not found', () => {
-      for (const file of matchingFiles(locateWord(dos, from, true))) {
-        const name = hasWildcards(to) ? applyPattern(padName(dos.codepage.toUpper(to)), file.name) : unquote(to);
-        dos.files.rename(file, dos.locate(file.directory.dosPathOf(name), { long: to.includes('"') }));
-      }
-    });
+    if (folderOf(to) !== '')
+      throw new CommandError(driveNumberOf(to) ? 'Invalid parameter' : 'Invalid filename or file not found');
+    return explaining(calls, from, 'Duplicate file name or file not found', renameAll(calls, from, to));
   },
 };
 
-const md = directoryCommand('makeDirectory', 'Unable to create directory');
-const rd = directoryCommand('removeDirectory', 'Invalid path, not directory, or directory not empty');
+const type: InternalCommand = {
+  usage: 'file',
+  *run({ dos, calls }, text): Routine {
+    const word = required(onlyName(text));
+    dos.paths.drive(driveNumberOf(word));
+    if (hasWildcards(word)) throw new CommandError('Invalid filename or file not found');
+    const name = word.includes('"') ? word : dos.codepage.toUpper(word);
+    yield* calls.using(concerning(name, calls.open(name)), (handle) =>
+      calls.readPieces(handle, true, (bytes) => calls.writeAll(Handle.Output, bytes)),
+    );
+  },
+};
 
 export const fileCommands: Commands = {
   CD: cd,
@@ -146,15 +149,18 @@ export const fileCommands: Commands = {
   RENAME: ren,
   TRUENAME: {
     usage: '[path]',
-    run: (shell, text) =>
-      shell.print(`${formatPath(shell.dos.paths.parse(onlyName(text) ?? '.', { wildcards: true }))}\r\n`),
+    *run({ calls }, text): Routine {
+      const word = (onlyName(text) ?? '.').replace(/^.:$/, '$&.');
+      yield* calls.print(`\r\n${yield* concerning(word, calls.trueName(word))}\r\n`);
+    },
   },
-  TYPE: {
-    usage: 'file',
-    run: (shell, text) =>
-      readPieces(shell, locateWord(shell.dos, required(onlyName(text))), true, (bytes) =>
-        shell.dos.standardIo.write(bytes),
-      ),
+  TYPE: type,
+  VOL: {
+    usage: '[drive:]',
+    *run({ calls }, text): Routine {
+      const word = onlyName(text) ?? '';
+      if (!/^(.:)?$/.test(word)) throw new DosError(Errno.InvalidDrive);
+      yield* calls.print(yield* volumeText(calls, word));
+    },
   },
-  VOL: { usage: '[drive:]', run: (shell, text) => shell.print(volumeText(volumeNamed(shell.dos, onlyName(text)))) },
 };

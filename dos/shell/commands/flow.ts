@@ -1,43 +1,33 @@
 /** The commands that batch files are made of. */
 import type { Routine } from '../../../bios/services.js';
-import { Control } from '../../../bios/video/display.js';
-import { attempt, BreakRequest } from '../../errors.js';
-import { FileAttribute } from '../../files/directory.js';
+import { attempt } from '../../errors.js';
 import { hasWildcards } from '../../files/names.js';
-import { findAll, findFirst } from '../../files/search.js';
 import { Strategy } from '../../kernel/arena.js';
 import { linkUpperMemory } from '../../services/memory-blocks.js';
-import { locateWord } from '../search-path.js';
+import { commandIfTrue } from '../conditions.js';
+import { attempting, type DosCalls } from '../dos-calls.js';
 import type { Shell } from '../shell.js';
 import { CommandError, ExitRequest, splitWords } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
 
-const CONDITION =
-  /^[ \t]*(not[ \t]+)?(?:errorlevel[ \t=]+(\d+)|exist[ \t]+("[^"]*"|\S+)|("[^"]*"|[^ \t=]+)[ \t]*==[ \t]*("[^"]*"|\S+))[ \t]+(\S.*)$/is;
-const LOOP = /^[ \t]*(%\S)[ \t]+in[ \t]*\(([^)]*)\)[ \t]*do[ \t]+(\S.*)$/is;
+/** The set ends at the first bracket that DO follows. */
+const LOOP = /^[ \t,;=]*(%[^ \t,;=])[ \t,;=]+in[ \t,;=]*\((.*?)\)[ \t,;=]*do[ \t,;=]+([^ \t,;=].*)$/is;
 
-export function* waitForKey(shell: Shell): Routine {
-  yield* shell.print('Press any key to continue . . .');
-  const key = yield* shell.dos.standardIo.readKey();
-  if (key === Control.CtrlC) throw new BreakRequest();
-  if (key === 0) yield* shell.dos.standardIo.readKey();
-  yield* shell.print('\r\n');
+export function* waitForKey(calls: DosCalls): Routine {
+  yield* calls.print('Press any key to continue . . .');
+  yield* calls.readKey();
+  yield* calls.print('\r\n');
 }
 
 function* runIf(shell: Shell, text: string): Routine {
-  const [, not, level, name, left, right, command] = CONDITION.exec(text) ?? [];
-  if (command === undefined) throw new CommandError('Syntax error');
-  const exists = (): boolean =>
-    attempt(() => findFirst(locateWord(shell.dos, name, true), FileAttribute.Hidden | FileAttribute.System, 0)) !==
-    undefined;
-  const holds = level ? shell.errorLevel >= Number(level) : name ? exists() : left === right;
-  if (holds !== Boolean(not)) yield* shell.nested(shell.execute(command));
+  const command = yield* commandIfTrue(shell, text);
+  if (command !== undefined) yield* shell.nested(shell.execute(command));
 }
 
-function expandWildcards({ dos }: Shell, word: string): string[] {
+function* expandWildcards({ calls }: Shell, word: string): Routine<string[]> {
   if (!hasWildcards(word)) return [word];
-  const folder = /^.*[\\:]/.exec(word)?.[0] ?? '';
-  return (attempt(() => findAll(locateWord(dos, word, true))) ?? []).map(({ short }) => folder + short);
+  const closing = word.includes('"') && /[\\/:]/.test(word) ? '"' : '';
+  return (yield* attempting(calls.find(word)))?.map(({ path }) => path + closing) ?? [];
 }
 
 /** Keeps the commands that a redirected FOR echoes out of its output. */
@@ -50,20 +40,23 @@ function* runFor(shell: Shell, text: string): Routine {
   if (command === undefined) throw new CommandError('Syntax error');
   if (/^@*for[ \t]/i.test(command)) throw new CommandError('FOR cannot be nested');
   const { batch } = shell;
-  const jumps = batch?.jumps;
-  for (const item of splitWords(set).flatMap((word) => expandWildcards(shell, word))) {
-    const line = command.split(variable).join(item);
-    yield* shell.breathe();
-    yield* shell.echoCommand(line);
-    yield* shell.reporting(batch ? shell.nested(shell.execute(line)) : shell.call(shell.execute(line)));
-    if (shell.batch !== batch || batch?.jumps !== jumps) return;
+  // A GOTO does not end the loop: it only says where to go on afterwards.
+  for (const word of splitWords(set)) {
+    for (const item of yield* expandWildcards(shell, word)) {
+      const line = command.split(variable).join(item);
+      yield* shell.breathe();
+      yield* shell.echoCommand(line);
+      yield* shell.reporting(batch ? shell.nested(shell.execute(line)) : shell.call(shell.execute(line)));
+      if (shell.batch !== batch || batch?.hasFailed) return;
+    }
   }
 }
 
 function* echo(shell: Shell, text: string): Routine {
-  const word = text.trim().toUpperCase();
-  if (word === 'ON' || word === 'OFF') shell.echoes = word === 'ON';
-  else yield* shell.print(word === '' ? `ECHO is ${shell.echoes ? 'on' : 'off'}\r\n` : `${text.slice(1)}\r\n`);
+  const setting = /^[ \t]*=?[ \t]*(on|off)[ \t]*$/i.exec(text)?.[1];
+  if (setting) shell.echoes = setting.toUpperCase() === 'ON';
+  else
+    yield* shell.print(/^[ \t]*$/.test(text) ? `ECHO is ${shell.echoes ? 'on' : 'off'}\r\n` : `${text.slice(1)}\r\n`);
 }
 
 const loadHigh: InternalCommand = {
@@ -74,7 +67,7 @@ const loadHigh: InternalCommand = {
     attempt(() => linkUpperMemory(shell.dos, true));
     arena.strategy = Strategy.UpperFirst;
     try {
-      yield* shell.nested(shell.execute(text));
+      yield* shell.nested(shell.execute(text.replace(/^([ \t]*\/(s|l:[\d,;]*)(?=[ \t/]))+/i, '')));
     } finally {
       arena.strategy = strategy;
       attempt(() => linkUpperMemory(shell.dos, isUpperLinked));
@@ -97,7 +90,7 @@ export const flowCommands: Commands = {
   IF: { usage: '[NOT] ERRORLEVEL n | a==b | EXIST file  command', run: runIf },
   LH: loadHigh,
   LOADHIGH: loadHigh,
-  PAUSE: { usage: '', run: waitForKey },
+  PAUSE: { usage: '', run: ({ calls }) => waitForKey(calls) },
   REM: { usage: '[comment]', run: () => {} },
   SHIFT: {
     usage: '',

@@ -1,12 +1,13 @@
 /** Commands that show or change the state of the shell and of DOS. */
 import type { Outcome, Routine } from '../../../bios/services.js';
+import type { SavedRegisters } from '../../../core/cpu/registers.js';
 import { CODEPAGES } from '../../codepage.js';
 import { ConsoleFile } from '../../console/console-file.js';
-import type { Dos } from '../../dos.js';
 import { Handle } from '../../files/handles.js';
 import { OpenMode } from '../../files/open-file.js';
+import { DosVector } from '../../vectors.js';
+import { attempting } from '../dos-calls.js';
 import { formatDate, formatTime, versionText } from '../formats.js';
-import { locateWord } from '../search-path.js';
 import type { Shell } from '../shell.js';
 import { CommandError, required, splitWords } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
@@ -17,7 +18,7 @@ function valueAfterName(text: string): string {
 }
 
 function set(shell: Shell, text: string): Outcome {
-  const [, name, value] = /^[ \t]*([^=]+)=(.*)$/s.exec(text) ?? [];
+  const [, name, value] = /^[ \t,;=]*([^ \t,;=][^=]*)=(.*)$/s.exec(text) ?? [];
   if (text.trim() === '') return shell.print(shell.variables.all.map((string) => `${string}\r\n`).join(''));
   if (name === undefined) throw new CommandError('Syntax error');
   shell.variables.set(name, value);
@@ -30,50 +31,80 @@ function path(shell: Shell, text: string): Outcome {
   shell.variables.set('PATH', value === ';' ? '' : shell.dos.codepage.toUpper(value));
 }
 
-function toggle(name: string, get: (dos: Dos) => boolean, change: (dos: Dos, on: boolean) => void): InternalCommand {
+/** AX for INT 21h. */
+const enum Call {
+  GetDate = 0x2a00,
+  SetDate = 0x2b00,
+  GetTime = 0x2c00,
+  SetTime = 0x2d00,
+  SetVerify = 0x2e00,
+  GetBreak = 0x3300,
+  SetBreak = 0x3301,
+  GetVerify = 0x5400,
+}
+
+type Inputs = Partial<SavedRegisters>;
+
+/** `answer` is the register whose low byte `get` answers in. */
+function toggle(name: string, get: Call, answer: 'ax' | 'dx', change: (on: number) => Inputs): InternalCommand {
   return {
     usage: '[ON | OFF]',
-    run(shell, text): Outcome {
+    *run({ calls }, text): Routine {
       const word = valueAfterName(text).trim().toUpperCase();
-      if (word === '') return shell.print(`${name} is ${get(shell.dos) ? 'on' : 'off'}\r\n`);
-      if (word !== 'ON' && word !== 'OFF') throw new CommandError('Must specify ON or OFF');
-      change(shell.dos, word === 'ON');
+      if (word === 'ON' || word === 'OFF') yield* calls.call(change(Number(word === 'ON')));
+      else if (word !== '') throw new CommandError('Must specify ON or OFF');
+      else yield* calls.print(`${name} is ${(yield* calls.call({ ax: get }))[answer] & 0xff ? 'on' : 'off'}\r\n`);
     },
   };
 }
 
-/** DATE and TIME show the value and ask for another, unless they are given one. */
+function* currentTime({ calls }: Shell): Routine<number> {
+  const date = yield* calls.call({ ax: Call.GetDate });
+  const { cx, dx } = yield* calls.call({ ax: Call.GetTime });
+  return Date.UTC(date.cx, (date.dx >> 8) - 1, date.dx & 0xff, cx >> 8, cx & 0xff, dx >> 8, 10 * (dx & 0xff));
+}
+
+/** DATE and TIME show the value and ask for another until it is a good one, unless they are given one. */
 function calendarCommand(
   name: string,
   usage: string,
   format: (time: number) => string,
-  change: (dos: Dos, text: string) => boolean,
+  parse: (text: string) => Inputs | undefined,
 ): InternalCommand {
+  function* change({ calls }: Shell, text: string): Routine<boolean> {
+    const inputs = parse(text.trim());
+    return inputs !== undefined && ((yield* calls.call(inputs)).ax & 0xff) === 0;
+  }
   return {
     usage: `[${usage}]`,
     *run(shell, text): Routine {
-      const { dos } = shell;
-      let answer = text.trim();
-      if (answer === '') {
-        yield* shell.print(`Current ${name} is ${format(dos.calendar.now)}\r\nEnter new ${name} (${usage}): `);
-        answer = (yield* shell.readAnswer()).trim();
+      if (text.trim() !== '') {
+        if (yield* change(shell, valueAfterName(text))) return;
+        throw new CommandError(`Invalid ${name}`);
       }
-      if (answer !== '' && !change(dos, answer)) throw new CommandError(`Invalid ${name}`);
+      yield* shell.print(`Current ${name} is ${format(yield* currentTime(shell))}\r\n`);
+      for (;;) {
+        yield* shell.print(`Enter new ${name}${name === 'date' ? ` (${usage})` : ''}: `);
+        const answer = yield* shell.calls.readLine('', { onEnd: () => {} });
+        if (answer.trim() === '' || (yield* change(shell, answer))) return;
+        yield* shell.print(`\r\nInvalid ${name}\r\n`);
+      }
     },
   };
 }
 
-function setDate({ calendar }: Dos, text: string): boolean {
-  const [month, day, year] = /^(\d+)[-/.](\d+)[-/.](\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
-  return year !== undefined && calendar.setDate(year < 80 ? 2000 + year : year < 100 ? 1900 + year : year, month, day);
+function parseDate(text: string): Inputs | undefined {
+  const [month, day, year] = /^(\d\d?)[-/.](\d\d?)[-/.](\d{1,4})$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (year === undefined) return undefined;
+  return { ax: Call.SetDate, cx: year < 80 ? 2000 + year : year < 100 ? 1900 + year : year, dx: (month << 8) | day };
 }
 
-function setTime({ calendar }: Dos, text: string): boolean {
+function parseTime(text: string): Inputs | undefined {
   const [, hours, minutes = 0, seconds = 0, hundredths = 0, half] =
-    /^(\d+)(?::(\d+)(?::(\d+)(?:[.,](\d+))?)?)? ?([ap])?m?$/i.exec(text) ?? [];
-  if (half && Number(hours) > 12) return false;
+    /^(\d\d?)(?:[:.](\d\d?)(?:[:.](\d\d?)(?:[.,](\d\d?))?)?)? ?([ap])?m?$/i.exec(text) ?? [];
+  if (hours === undefined || (half && Number(hours) > 12)) return undefined;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
-  return hours !== undefined && calendar.setTime(hour, Number(minutes), Number(seconds), Number(hundredths));
+  return { ax: Call.SetTime, cx: (hour << 8) | Number(minutes), dx: (Number(seconds) << 8) | Number(hundredths) };
 }
 
 function changeCodepage(shell: Shell, text: string): Outcome {
@@ -84,36 +115,31 @@ function changeCodepage(shell: Shell, text: string): Outcome {
 }
 
 function clearScreen(shell: Shell): Outcome {
-  const { handles, console } = shell.dos;
-  if (!(handles.find(Handle.Output) instanceof ConsoleFile)) return shell.print('\x1b[2J');
+  const { handles, console, services } = shell.dos;
+  const isOurs = handles.find(Handle.Output) instanceof ConsoleFile && !services.isHooked(DosVector.FastOutput);
+  if (!isOurs) return shell.print('\x1b[2J');
   console.ansi.clearScreen();
 }
 
-function changeTerminal({ dos }: Shell, text: string): void {
-  const location = locateWord(dos, required(splitWords(text)[0]));
-  if (location.device === undefined) throw new CommandError('Invalid device');
-  const device = dos.open(location, OpenMode.ReadWrite);
-  for (const handle of [Handle.Input, Handle.Output, Handle.Error]) dos.handles.set(handle, device);
+function* changeTerminal({ dos, calls }: Shell, text: string): Routine {
+  const opened = yield* attempting(calls.open(required(splitWords(text)[0]), OpenMode.ReadWrite));
+  const device = opened === undefined ? undefined : dos.handles.find(opened);
+  if (device?.isDevice)
+    for (const handle of [Handle.Input, Handle.Output, Handle.Error]) dos.handles.set(handle, device);
+  if (opened !== undefined && opened > Handle.Error) yield* calls.close(opened);
+  if (!device?.isDevice) throw new CommandError('Invalid device');
 }
 
 export const settingCommands: Commands = {
-  BREAK: toggle(
-    'BREAK',
-    ({ state }) => state.checksBreak !== 0,
-    ({ state }, on) => Object.assign(state, { checksBreak: Number(on) }),
-  ),
+  BREAK: toggle('BREAK', Call.GetBreak, 'dx', (on) => ({ ax: Call.SetBreak, dx: on })),
   CHCP: { usage: '[number]', run: changeCodepage },
   CLS: { usage: '', run: clearScreen },
   CTTY: { usage: 'device', run: changeTerminal },
-  DATE: calendarCommand('date', 'mm-dd-yy', formatDate, setDate),
+  DATE: calendarCommand('date', 'mm-dd-yy', formatDate, parseDate),
   PATH: { usage: '[directory;... | ;]', run: path },
   PROMPT: { usage: '[text]', run: (shell, text) => shell.variables.set('PROMPT', valueAfterName(text)) },
   SET: { usage: '[name=[value]]', run: set },
-  TIME: calendarCommand('time', 'hh:mm:ss', formatTime, setTime),
+  TIME: calendarCommand('time', 'hh:mm:ss', formatTime, parseTime),
   VER: { usage: '', run: (shell) => shell.print(`\r\n${versionText(shell.dos)}\r\n`) },
-  VERIFY: toggle(
-    'VERIFY',
-    ({ verifies }) => verifies,
-    (dos, verifies) => Object.assign(dos, { verifies }),
-  ),
+  VERIFY: toggle('VERIFY', Call.GetVerify, 'ax', (on) => ({ ax: Call.SetVerify | on, dx: 0 })),
 };

@@ -27,7 +27,18 @@ describe('batch files', () => {
     ['compare eight characters of a label', 'goto eighteenth\necho no\n:eighteen\necho yes', 'yes'],
     ['pass over comments', 'rem echo a | echo b\n:: echo c > d\nrem <usage\necho e', 'e'],
     ['loop over words and wildcards', 'for %%f in (x,y sub\\*.txt *.no) do echo %%f', 'x,y,sub\\B.TXT,sub\\C.TXT'],
-    ['leave a loop by GOTO', 'for %%f in (a b) do goto %%f\n:a\necho a\n:b\necho b', 'a,b'],
+    ['finish a loop before its last GOTO counts', 'for %%f in (a b) do goto %%f\n:a\necho a\n:b\necho b', 'b'],
+    ['end a label at a dot if none has one', 'goto end.\necho no\n;:end\necho yes', 'yes'],
+    ['pass over the words before ==', 'set v=-a -b\nif not %v%!==! echo 1\nif -a -c==-a echo 2', '1,2'],
+    ['count NOTs', 'if not not a==a echo 1\nif not,not;not a==a echo 2', '1'],
+    ['take ERRORLEVEL as a byte', 'code 3\nfor %%n in (259 260 A -1) do if errorlevel==%%n echo %%n', '259'],
+    ['skip the pipeline of a false IF', 'if a==a if a==b echo 1|echo 2\nif a==a echo 3|next', '4'],
+    ['allow brackets in a set', 'for %%f in(a(1)x;b)do echo %%f', 'a(1)x,b'],
+    ['redirect past a lone quote', 'echo 5" disk>o\ntype o\necho end', '5" disk,end'],
+    ['give the output to the end of a pipeline', 'echo 1>o|next\necho [\ntype o', '[,2'],
+    ['take ECHO=OFF', 'echo on\n@echo=off\necho', 'ECHO is off'],
+    ['get their ECHO back after CALL', 'echo @echo on>on.bat\ncall on\necho', 'ECHO is off'],
+    ['change drive whatever follows', 't: x\ncd', 'T:\\'],
     ['come back from CALL, with its variables', 'call inner 1\necho outer %seen%', 'inner 1,outer 1'],
     ['do not come back without CALL', 'inner 1\necho outer', 'inner 1'],
     ['CALL from a loop', 'for %%n in (1 2) do call inner %%n\necho end', 'inner 1,inner 2,end'],
@@ -60,6 +71,16 @@ describe('batch files', () => {
     expect([out, errors]).to.eql([['outer'], ['Label not found']]);
   });
 
+  it('stop when they have been deleted', async () => {
+    const { out, errors } = await runFile('@del t.bat\r\n@echo after\r\n');
+    expect([out, errors]).to.eql([[], ['Batch file missing']]);
+  });
+
+  it('go on at the same offset when they have been replaced', async () => {
+    const files = { 'T.BAT': '@copy n t.bat>nul\r\n', N: '@rem\r\n@echo early\r\n@echo late' };
+    expect((await start('T.BAT', { files })).out).to.eql(['late']);
+  });
+
   it('stop at Ctrl-C, with status 130', async () => {
     const { out, exitCode } = await batch('pause\necho after', {}, { keys: '{Ctrl+C}' });
     expect(exitCode).to.equal(130);
@@ -68,10 +89,10 @@ describe('batch files', () => {
 
   for (const line of [
     'if a echo x',
-    'if errorlevel x echo x',
+    'if a=b echo x',
+    'if errorlevel 1',
     'if a==a',
     'for %%f in a do echo x',
-    'echo x >',
     'dir |',
   ]) {
     it(`report "${line}" and go on`, async () => {
@@ -136,7 +157,7 @@ describe('batch files', () => {
 
   it('come to their end whatever is in them, with the standard handles intact', async () => {
     // These would end the run, take the output away or wait for a key.
-    const commands = [...COMMANDS.keys()].filter((name) => !/EXIT|CTTY|PAUSE|GOTO/.test(name));
+    const commands = [...COMMANDS.keys()].filter((name) => !/EXIT|CTTY|PAUSE|GOTO|DATE|TIME/.test(name));
     const words = [...commands, ...Object.keys(FILES), 'sub', 'inner', 'tail', 'nul', 'not', 'exist', 'in', 'do'];
     const marks = [...'<>|%"*?.\\/:+,;=()@ \t\0\xff', '>>', '..', '*.*', '%1', '%%f', '%path%', '==', '/b', '/s', 'z:'];
     const piece = fc.oneof(

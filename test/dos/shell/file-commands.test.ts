@@ -62,7 +62,9 @@ describe("the shell's commands on files", () => {
       ['appends to the first file if there is no destination', 'copy a.txt+b.txt', 'A.TXT', 'one\r\nthree\r\n\x1a'],
       ['appends in place of a closing Ctrl-Z', 'copy c.dat+a.txt', 'C.DAT', 'xone\r\n\x1a'],
       ['leaves a file whole when it is only touched', 'copy /b c.dat+,,', 'C.DAT', 'x\x1ay'],
-      ['makes an empty file from NUL', 'copy nul o', 'O', ''],
+      ['leaves no empty copy', 'type nul>e\ncopy e a.txt', 'A.TXT', undefined],
+      ['joins without the files that are missing', 'copy /b none+a.txt+lost+b.txt o', 'O', 'one\r\nthree\r\n'],
+      ['joins namesakes', 'echo 2>a.dat\ncopy /b *.txt+*.dat *.all', 'A.ALL', 'one\r\n2\r\n'],
       ['keeps a long name', 'copy a.txt "long name.text"\ncopy longna~1.tex sub', 'SUB/long name.text', 'one\r\n'],
     ]) {
       it(behaviour, async () => {
@@ -176,25 +178,33 @@ describe("the shell's commands on files", () => {
 
   for (const [line, message] of [
     ['cd nowhere', 'Invalid directory'],
-    ['md sub', 'Unable to create directory'],
-    ['rd sub', 'Invalid path, not directory, or directory not empty'],
+    ['md sub', 'Directory already exists'],
+    ['md a.txt', 'Unable to create directory'],
+    ['rd sub', 'Invalid path, not directory,\nor directory not empty'],
     ['q:', 'Invalid drive specification'],
     ['copy', 'Required parameter missing'],
-    ['copy none a.txt', 'File not found'],
+    ['copy none a.txt', 'File not found - NONE'],
+    ['copy a.txt none\\', 'Invalid directory'],
+    ['copy a.txt+', 'File cannot be copied onto itself'],
+    ['copy /b nul o', 'Cannot do binary reads from a device'],
     ['copy a.txt a.txt', 'File cannot be copied onto itself'],
     ['copy a.txt+b.txt b.txt', 'File cannot be copied onto itself'],
     ['copy a.txt b.txt c.dat', 'Too many parameters'],
     ['del none', 'File not found'],
     ['del a.txt b.txt', 'Too many parameters - b.txt'],
     ['ren a.txt b.txt', 'Duplicate file name or file not found'],
-    ['ren a.txt sub\\a.txt', 'Invalid parameter'],
+    ['ren a.txt sub\\a.txt', 'Invalid filename or file not found'],
+    ['ren a.txt c:e.txt', 'Invalid parameter'],
     ['dir /b none', 'File not found'],
     ['dir /x', 'Invalid switch - /X'],
-    ['type none', 'File not found'],
+    ['type none', 'File not found - NONE'],
+    ['type *.txt', 'Invalid filename or file not found'],
+    ['cd q:\\', 'Invalid drive specification'],
+    ['echo x >', 'File creation error'],
   ]) {
     it(`refuses "${line}" on standard error, and changes nothing`, async () => {
       const { errors, exitCode, drive, file } = await batch(line, FILES);
-      expect([errors, exitCode]).to.eql([[message], 1]);
+      expect([errors.join('\n'), exitCode]).to.eql([message, 1]);
       expect(Object.fromEntries(drive.files().map((name) => [name, file(name)]))).to.eql(FILES);
     });
   }
@@ -207,7 +217,7 @@ describe("the shell's commands on files", () => {
         mounts: { C: `${folderWith({ 'a.txt': 'kept' })}:ro` },
       },
     );
-    expect([errors.length, out]).to.eql([4, ['A.TXT', 'kept']]);
+    expect([errors.length, out]).to.eql([4, [copied(0), 'A.TXT', 'kept']]);
   });
 
   it('ends the run, naming the file, when a copy fills the drive', async () => {

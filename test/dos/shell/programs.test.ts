@@ -93,7 +93,7 @@ describe('running programs from the shell', () => {
 
     it('gives back its handles', async () => {
       const { out, errors } = await batch(`${'echo 1|next>o\ntype none>o2\n'.repeat(300)}type o`);
-      expect([out, [...new Set(errors)]]).to.eql([['2'], ['File not found']]);
+      expect([out, [...new Set(errors)]]).to.eql([['2'], ['File not found - NONE']]);
     });
   });
 
@@ -129,6 +129,11 @@ describe('running programs from the shell', () => {
     it('gives a program 0 when an internal command fails', async () => {
       const { errors, exitCode } = await batch('out', { 'OUT.COM': shellsOut(' /C DEL ABSENT.LIB') });
       expect([errors, exitCode]).to.eql([['File not found'], 0]);
+    });
+
+    it('gives a batch file no ERRORLEVEL for that, and the host the failure', async () => {
+      const { out, exitCode } = await batch('command /c del x\nif not errorlevel 1 echo 0\ncommand /c del x');
+      expect([out, exitCode]).to.eql([['0'], 1]);
     });
 
     it('has a copy of the environment', async () => {
