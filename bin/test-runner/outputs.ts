@@ -4,8 +4,9 @@ import type { Dos } from '../../dos/dos.js';
 import { readAll } from '../../dos/drives/drive.js';
 import { attempt } from '../../dos/errors.js';
 import { locateWord } from '../../dos/shell/search-path.js';
-import { decodeUnicode, fromBytes, toBytes } from '../../dos/text.js';
+import { decodeUnicode, fromBytes, toBytes, toUtf8 } from '../../dos/text.js';
 import { UsageError } from '../../session/failures.js';
+import { chomp } from '../../session/text-tests.js';
 import { diff } from './diff.js';
 import type { Comparison } from './store.js';
 
@@ -28,8 +29,9 @@ export function isText(bytes: Uint8Array): boolean {
   return !/[\0-\x06\x0e-\x19\x1c-\x1f]/.test(fromBytes(bytes));
 }
 
-export function decodeText(bytes: Uint8Array, codepage: Codepage): string {
-  return codepage.decode(fromBytes(bytes)).replaceAll('\r\n', '\n').replace(/\cZ+$/, '');
+/** `unicode` is their text, if they are not in the code page. */
+export function decodeText(bytes: Uint8Array, codepage: Codepage, unicode?: string): string {
+  return (unicode ?? codepage.decode(fromBytes(bytes))).replaceAll('\r\n', '\n').replace(/\cZ+$/, '');
 }
 
 export function encodeText(text: string, codepage: Codepage): Uint8Array {
@@ -38,21 +40,26 @@ export function encodeText(text: string, codepage: Codepage): Uint8Array {
   return toBytes(codepage.encode(text.replace(/\r?\n/g, '\r\n')));
 }
 
-/** Git may have changed a stored text's line ends, and an editor may have saved it as Unicode. */
-function readingsOf(stored: Uint8Array, codepage: Codepage): string[] {
-  const readings = [fromBytes(stored)];
+/** The text of a stored file that an editor has saved as Unicode. */
+function unicodeIn(stored: Uint8Array): string | undefined {
   try {
-    const text = decodeUnicode(stored, true);
-    if (codepage.canEncode(text)) readings.push(codepage.encode(text));
+    return decodeUnicode(stored, true);
   } catch {
-    // It is in the code page, as it was written.
+    return undefined;
   }
+}
+
+/** Git may also have changed a stored text's line ends. */
+function readingsOf(stored: Uint8Array, codepage: Codepage): string[] {
+  const unicode = unicodeIn(stored);
+  const readings = [fromBytes(stored)];
+  if (unicode !== undefined && codepage.canEncode(unicode)) readings.push(codepage.encode(unicode));
   return readings.flatMap((text) => [text, text.replace(/\r*\n/g, '\r\n')]);
 }
 
 function describeDifference(stored: Uint8Array, found: Uint8Array, codepage: Codepage): string {
-  const [before, now] = [stored, found].map((bytes) => decodeText(bytes, codepage));
-  if (isText(stored) && isText(found) && before !== now) return diff(before, now);
+  const [before, now] = [stored, found].map((bytes) => chomp(decodeText(bytes, codepage, unicodeIn(bytes))));
+  if (isText(toUtf8(before)) && isText(found) && before !== now) return diff(before, now);
   const first = found.findIndex((byte, i) => byte !== stored[i]);
   const at = first < 0 ? found.length : first;
   const start = Math.max(0, at - (at % 16) - 16);

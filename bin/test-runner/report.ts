@@ -7,6 +7,7 @@ import { tally, type Verdict } from './reporters.js';
 
 /** In lines. */
 const MAX_UNFOLDED = 10;
+const NAME = 'index.html';
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const STYLE = `
 :root { color-scheme: light dark; --line: #8885; --failed: #d1242f; --passed: #1a8f3c; --skipped: #888 }
@@ -63,20 +64,23 @@ ${verdicts.map(section)}</html>
 
 export class Report {
   readonly file: string;
+  /** What is kept from the guest, so that asking for a report changes no listing: the file, or a folder all its own. */
+  readonly footprint: string;
 
   /** Fails now, and not after the run, if the folder cannot be made. */
   constructor(folder: string) {
-    this.file = path.join(folder, 'index.html');
+    this.file = path.join(folder, NAME);
     this.guard(() => fs.mkdirSync(folder, { recursive: true }));
+    this.footprint = this.guard(() => fs.readdirSync(folder)).every((name) => name === NAME) ? folder : this.file;
   }
 
   write(verdicts: readonly Verdict[]): void {
     this.guard(() => fs.writeFileSync(this.file, renderReport(verdicts)));
   }
 
-  private guard(action: () => void): void {
+  private guard<T>(action: () => T): T {
     try {
-      action();
+      return action();
     } catch (error) {
       throw new DosrunError(`cannot write ${this.file}: ${describeHostError(error)}`);
     }

@@ -7,8 +7,9 @@ import type { TestRequest } from '../arguments.js';
 import { isTerminal, STDERR, STDOUT, writeNow } from '../host-streams.js';
 import { runAll } from './pool.js';
 import { harmless, reporterFor, type Verdict } from './reporters.js';
-import { SCENARIO_NAME } from './scenario.js';
+import { SCENARIO_NAME, Scenario } from './scenario.js';
 import { readScenarios, type Source } from './scenario-file.js';
+import { checkSense } from './sense.js';
 import type { Job, Terms } from './trial.js';
 
 const CLEAR_LINE = '\r\x1b[K';
@@ -38,12 +39,21 @@ function reasonToSkip({ fields: { skip = 'false', only }, mistake }: Source, has
   return hasOnly && !only ? "another has 'only'" : undefined;
 }
 
+function hasMistake(source: Source): boolean {
+  try {
+    checkSense(new Scenario(source));
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 function select({ paths, filter = '' }: TestRequest): Source[][] {
   const places = paths.length > 0 ? paths : ['.'];
   const files = [...new Set(places.flatMap(findScenarios))];
   if (files.length === 0) throw new UsageError(`no *.dos.yaml file was found in ${places.join(', ')}`);
-  const isWanted = ({ file, name, mistake }: Source): boolean =>
-    mistake !== undefined || [file, name].some((text) => text.toLowerCase().includes(filter.toLowerCase()));
+  const isWanted = (source: Source): boolean =>
+    [source.file, source.name].some((text) => text.toLowerCase().includes(filter.toLowerCase())) || hasMistake(source);
   const byFile = files.map((file) => readScenarios(file).filter(isWanted));
   if (byFile.flat().length === 0) throw new UsageError(`no scenario matches '${filter}'`);
   return byFile;
@@ -65,8 +75,9 @@ export async function runTests(request: TestRequest): Promise<number> {
   const { update, artifacts, options } = request;
   const { trace } = checkOptions(options);
   const byFile = select(request);
-  const jobs = jobsOf(byFile, { update, artifacts, trace, overrides: { ...options, trace: undefined } });
   const report = artifacts === undefined ? undefined : new (await import('./report.js')).Report(artifacts);
+  const forReport = report && { gathersEvidence: true, unseen: [report.footprint] };
+  const jobs = jobsOf(byFile, { update, trace, overrides: { ...options, trace: undefined }, ...forReport });
   const reporter = reporterFor(request.reporter, isTerminal(STDOUT) && !process.env.NO_COLOR);
   const showsProgress = isTerminal(STDERR) && !trace;
   const progress = (text: string): void => (showsProgress ? writeNow(STDERR, CLEAR_LINE + text) : undefined);

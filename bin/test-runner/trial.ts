@@ -19,8 +19,10 @@ export interface Terms {
   /** Options that take the place of a scenario's own. */
   readonly overrides?: object;
   readonly trace?: readonly TraceTopic[];
-  /** The folder of the report, for which evidence is then gathered. */
-  readonly artifacts?: string;
+  /** Whether a failure is to have its part of the HTML report. */
+  readonly gathersEvidence?: boolean;
+  /** Host paths that the guest is not to see. */
+  readonly unseen?: readonly string[];
 }
 
 /** Scenarios of one file, to be run in turn. Those with a reason to be skipped are only reported. */
@@ -47,7 +49,7 @@ class Trial {
   }
 
   async hold(mayRecall: boolean): Promise<this> {
-    const { overrides, trace, artifacts } = this.terms;
+    const { overrides, trace, gathersEvidence, unseen } = this.terms;
     const moments: Moment[] = [];
     const log = new CallLog(trace);
     let play: Play | undefined;
@@ -55,14 +57,14 @@ class Trial {
     try {
       const scenario = new Scenario(this.source, overrides);
       checkSense(scenario);
-      stage = new Stage(scenario, artifacts === undefined ? [] : [artifacts]);
+      stage = new Stage(scenario, unseen);
       play = new Play(scenario, stage, this.store);
       play.session.history.isOn = mayRecall;
-      if (artifacts !== undefined) {
+      if (gathersEvidence) {
         stage.noteChanges();
         play.onStep = (moment) => moments.push(moment);
       }
-      const topics = artifacts === undefined ? trace : [...(trace ?? []), 'dos' as const];
+      const topics = gathersEvidence ? [...(trace ?? []), 'dos' as const] : trace;
       if (topics) (await import('../../session/trace/tracer.js')).trace(play.session.dos, topics, log);
       this.problems = await play.perform();
     } catch (error) {
@@ -73,7 +75,7 @@ class Trial {
     if (this.problems.length > 0) this.failure = { place, screen: session.screen.text() };
     this.hasRecalled = session.history.hasRecalled;
     await play.close();
-    if (artifacts !== undefined && this.problems.length > 0) {
+    if (gathersEvidence && this.problems.length > 0) {
       const { mismatches } = this.store;
       this.evidence = {
         moments,
@@ -96,7 +98,11 @@ export async function runScenario(source: Source, terms: Terms = {}, used = new 
   let trial = await new Trial(source, terms, new Store(folder, terms.update ?? false, used)).hold(true);
   // Text that comes twice leaves a wait ambiguous, and format 1 has always let it mean the later time.
   if (trial.hasRecalled && !trial.isFlawless) {
-    const patient = await new Trial(source, { overrides: terms.overrides }, new Store(folder, false)).hold(false);
+    const patient = await new Trial(
+      source,
+      { overrides: terms.overrides, unseen: terms.unseen },
+      new Store(folder, false),
+    ).hold(false);
     if (patient.isFlawless) trial = patient;
   }
   for (const stored of trial.store.used) used.add(stored);

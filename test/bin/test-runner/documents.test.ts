@@ -35,6 +35,11 @@ describe('a file of several scenarios', () => {
     expect(status).to.equal(1);
   });
 
+  it('reports a filtered scenario that tests nothing', () => {
+    const { stdout } = test({ 'a.dos.yaml': fileOf(echoing('zz'), 'command: ver') }, '--filter', 'zz');
+    expect(stdout).to.include('tests nothing');
+  });
+
   it('blames a shared setting where it is written', () => {
     const { stdout } = test({ 'a.dos.yaml': fileOf('options:\n  memory: 1', echoing('a')) });
     expect(stdout).to.include('a.dos.yaml:3: memory must be');

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { CallLog } from '../../../bin/test-runner/call-log.ts';
@@ -71,6 +71,15 @@ describe('the HTML report', () => {
       '21/2C time 100',
       '28 idle 100',
     ]);
+  });
+
+  it('is not seen by the guest, though a folder that it shares is', () => {
+    const listing = 'version: 1\ncommand: "dir /b /ad\\ndir /b data"\nexpect: {stdout: "DATA\\nIN.TXT"}';
+    const cwd = folderWith({ 'a.dos.yaml': listing, 'data/in.txt': '' });
+    expect(dosrun(['--test', '--artifacts', 'data'], { cwd }).status).to.equal(0);
+    expect(dosrun(['--test', '--artifacts', 'data'], { cwd }).status).to.equal(0);
+    rmSync(join(cwd, 'data/index.html'));
+    expect(dosrun(['--test', '--artifacts', 'report'], { cwd }).status).to.equal(0);
   });
 
   it('that cannot be written is refused before the run', () => {

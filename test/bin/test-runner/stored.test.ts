@@ -79,6 +79,8 @@ describe('a stored output', () => {
 
   it('shows a difference in text by lines, and any other by bytes', async () => {
     expect((await against(writing('one'), writing('two'))).report).to.include('- one\n+ two');
+    expect((await play(writing('é'), { 'good/out.txt': 'è\n' })).report).to.include('- è\n+ é');
+    expect((await play(writing('a'), { 'good/out.txt': 'a' })).report).to.include('- 61\n+ 61 0d 0a');
     expect((await against(copying('000A'), copying('000D0A'))).report).to.include('at byte 1; it has 3 bytes');
     expect((await against(copying('410D0A'), copying('410A'))).report).to.include('- 41 0d 0a\n+ 41 0a');
   });
