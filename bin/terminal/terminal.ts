@@ -124,7 +124,7 @@ export class Terminal {
     } else if (this.fullScreen) this.restore(false);
   }
 
-  private receive(event: InputEvent | { reply: string }): void {
+  private receive(event: InputEvent): void {
     const { typist, dos } = this.session;
     if ('reply' in event) this.fullScreen?.hear(event.reply);
     else if ('pointer' in event) typist.addLive({ pointer: this.fullScreen?.locate(event.pointer) ?? event.pointer });

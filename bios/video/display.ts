@@ -195,7 +195,7 @@ export class Display {
 
   teletype(character: number, attribute?: number, page = this.data.page): void {
     let { row, column } = this.getCursor(page);
-    this.bios.pc.idle.noteWork();
+    this.bios.pc.idle.noteDrawing();
     this.bios.cpu.charge(TELETYPE_CLOCKS);
     this.onTeletype(character);
     if (character === Control.Bell) this.onBell();
@@ -212,6 +212,7 @@ export class Display {
     }
     if (row >= this.rows) {
       row = this.rows - 1;
+      this.bios.pc.idle.guesser.standDown();
       this.scroll(page, this.wholeScreen, 1, this.canvas ? 0 : (attribute ?? this.readCell(page, row, column) >> 8));
     }
     this.setCursor(page, row, column);

@@ -2,7 +2,7 @@
 import { clamp, type Frame, once, type Picture } from '../../core/devices/video/frame.js';
 import type { Bios } from '../bios.js';
 import type { Canvas } from './canvas.js';
-import { readCells } from './legible.js';
+import { GlyphIndex, readCells } from './legible.js';
 import type { GraphicsMode } from './modes.js';
 
 type Pointer = Record<'x' | 'y' | 'hotX' | 'hotY', number> & Record<'screenMask' | 'cursorMask', ArrayLike<number>>;
@@ -34,6 +34,7 @@ function withPointer(picture: Picture, pointer: Pointer, { width: modeWidth, dep
 
 export class GraphicsView {
   private last: { plain: Frame; pointer: string; frame: Frame } | undefined;
+  private lettering: { font: Uint8Array; glyphs: GlyphIndex } | undefined;
 
   constructor(private readonly bios: Bios) {}
 
@@ -51,20 +52,27 @@ export class GraphicsView {
     return this.last.frame;
   }
 
+  /** Text that was drawn before a program changed the font is found by the ROM's. */
+  private glyphsOf({ font, glyphHeight: height }: Canvas): GlyphIndex {
+    const known = this.lettering;
+    if (known?.font.length === font.length && known.font.every((bits, i) => bits === font[i])) return known.glyphs;
+    const own = height === 8 || height === 14 || height === 16 ? [this.bios.display.fonts.glyphs(height)] : [];
+    this.lettering = { font, glyphs: new GlyphIndex([font, ...own], height) };
+    return this.lettering.glyphs;
+  }
+
   private complete(plain: Frame, canvas: Canvas, pointer: Pointer | undefined): Frame {
     const { display, data } = this.bios;
-    const { glyphHeight, mode } = canvas;
     const [columns, rows] = [clamp(display.columns, 132), clamp(display.rows, 60)];
-    const isRomHeight = glyphHeight === 8 || glyphHeight === 14 || glyphHeight === 16;
-    const fonts = [canvas.font, ...(isRomHeight ? [display.fonts.glyphs(glyphHeight)] : [])];
+    const glyphs = this.glyphsOf(canvas);
     const imprints = canvas.imprintsOn(data.page).slice();
-    const cells = once(() => readCells(plain.picture(), { columns, rows, glyphHeight, fonts, imprints }));
+    const cells = once(() => readCells(plain.picture(), { columns, rows, glyphs, imprints }));
     return {
       ...plain,
       columns,
       rows,
       cursor: { ...plain.cursor, ...display.getCursor() },
-      picture: pointer ? once(() => withPointer(plain.picture(), pointer, mode)) : plain.picture,
+      picture: pointer ? once(() => withPointer(plain.picture(), pointer, canvas.mode)) : plain.picture,
       get cells(): Uint16Array {
         return cells();
       },

@@ -1,12 +1,14 @@
 /** Makes frames from an adapter's registers and memory. */
 import { drawCga } from './cga-picture.js';
 import { CGA_COLOURS, type Frame, graphicsFrame, type Picture } from './frame.js';
+import { Chain } from './mapping.js';
 import {
   AttributeMode,
   AttributeRegister,
   Clocking,
   Crtc,
   DOUBLE_SCAN,
+  DOUBLEWORDS,
   displayedLines,
   Graphics,
   GraphicsMode,
@@ -30,15 +32,17 @@ export interface OlderAdapter {
 
 const MDA_UNDERLINE = 12;
 
-function isSame(a: Uint8Array, b: Uint8Array): boolean {
+function isSame(a: Uint8Array, b: Uint8Array | undefined): boolean {
+  if (a.length !== b?.length) return false;
   const [x, y] = [a, b].map(({ buffer, byteOffset, length }) => new Int32Array(buffer, byteOffset, length >> 2));
   for (let i = 0; i < x.length; i++) if (x[i] !== y[i]) return false;
-  return x.length === y.length;
+  for (let i = 4 * x.length; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
 }
 
 export class Monitor {
   /** The last graphics frame and what it was made from, as it is much cheaper to compare than to draw. */
-  private last: { frame: Frame; memory: Uint8Array; settings: string } | undefined;
+  private last: { frame: Frame; sources: Uint8Array[] } | undefined;
 
   constructor(private readonly crtc: Uint8Array) {}
 
@@ -47,9 +51,8 @@ export class Monitor {
     const { ram, mode, colour } = adapter;
     const monochrome = adapter.kind === 'mda';
     if (mode & VideoMode.Graphics && !monochrome) {
-      return this.showGraphics(ram, [mode, colour], (registers) => {
-        const copy = ram.slice();
-        return () => drawCga(copy, registers, mode, colour);
+      return this.showGraphics([crtc, Uint8Array.of(mode, colour), ram], ([registers, , memory]) => {
+        return () => drawCga(memory, registers, mode, colour);
       });
     }
     const bytesPerGlyph = monochrome ? 14 : 8;
@@ -100,29 +103,28 @@ export class Monitor {
   }
 
   private showVgaGraphics({ planes, mapping, palette }: Vga): Frame {
-    const layout = GraphicsMode.Colours256 | GraphicsMode.Interleaved;
-    const graphicsMode = planes.graphics[Graphics.Mode] & layout;
-    const colours = graphicsMode & GraphicsMode.Colours256 ? palette.allColours() : palette.sixteenColours();
-    if (planes.sequencer[Sequencer.Clocking] & Clocking.ScreenOff) colours.fill(0);
-    const settings = [graphicsMode, mapping.changes, colours, palette.attributes];
-    return this.showGraphics(mapping.ram ?? planes.bytes, settings, (crtc) => {
-      mapping.settle();
-      const state = {
-        planes: planes.bytes.slice(),
-        crtc,
-        attributes: palette.attributes.slice(),
-        graphicsMode,
-        colours,
-      };
-      return () => drawVga(state);
+    const graphicsMode = planes.graphics[Graphics.Mode] & (GraphicsMode.Colours256 | GraphicsMode.Interleaved);
+    const isOff = planes.sequencer[Sequencer.Clocking] & Clocking.ScreenOff;
+    // Mode 13h is read out in the order in which it lies in RAM.
+    const ram = mapping.chain === Chain.Four && this.crtc[Crtc.Underline] & DOUBLEWORDS ? mapping.ram : undefined;
+    if (!ram) mapping.settle();
+    const rest = Uint8Array.of(graphicsMode, isOff, palette.mask);
+    const sources = [this.crtc, palette.attributes, ram ?? planes.bytes, palette.dac, rest];
+    return this.showGraphics(sources, ([crtc, attributes, memory]) => {
+      const colours = graphicsMode & GraphicsMode.Colours256 ? palette.allColours() : palette.sixteenColours();
+      if (isOff) colours.fill(0);
+      return () => drawVga({ memory, crtc, attributes, graphicsMode, colours });
     });
   }
 
-  /** `capture` copies what it needs at once, and returns the function that draws it. */
-  private showGraphics(memory: Uint8Array, rest: unknown[], capture: (crtc: Uint8Array) => () => Picture): Frame {
-    const settings = [this.crtc, rest].join();
-    if (this.last?.settings !== settings || !isSame(memory, this.last.memory))
-      this.last = { frame: graphicsFrame(capture(this.crtc.slice())), memory: memory.slice(), settings };
+  /** `prepare` is given copies of all that decides the picture, and returns the function that draws it. */
+  private showGraphics(sources: Uint8Array[], prepare: (copies: Uint8Array[]) => () => Picture): Frame {
+    const { last } = this;
+    const copies = sources.map((source, i) =>
+      last && isSame(source, last.sources[i]) ? last.sources[i] : source.slice(),
+    );
+    if (last && copies.every((copy, i) => copy === last.sources[i])) return last.frame;
+    this.last = { frame: graphicsFrame(prepare(copies)), sources: copies };
     return this.last.frame;
   }
 }

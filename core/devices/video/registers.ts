@@ -67,6 +67,8 @@ export const enum Crtc {
 
 /** In `Crtc.LastScanLine`. */
 export const DOUBLE_SCAN = 0x80;
+/** In `Crtc.Underline`. */
+export const DOUBLEWORDS = 0x40;
 
 export const enum CrtcMode {
   /** Without these two, the scan line picks a bank of 8 KB, as on a CGA. */

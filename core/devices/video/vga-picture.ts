@@ -7,6 +7,7 @@ import {
   Crtc,
   CrtcMode,
   DOUBLE_SCAN,
+  DOUBLEWORDS,
   displayedLines,
   GraphicsMode,
   linesPerRow,
@@ -14,13 +15,12 @@ import {
   splitLine,
 } from './registers.js';
 
-/** In `Crtc.Underline`. */
-const DOUBLEWORDS = 0x40;
 const MAX_COLUMNS = 128;
 const MAX_HEIGHT = 768;
 
 export interface VgaState {
-  readonly planes: Uint8Array;
+  /** The planes or, if only every fourth address is read out, just the four bytes at each of those. */
+  readonly memory: Uint8Array;
   readonly crtc: Uint8Array;
   readonly attributes: Uint8Array;
   readonly graphicsMode: number;
@@ -47,11 +47,12 @@ const shiftBits: Shifter = (planes, from, line, to) => {
   for (let i = 0; i < 8; i++) line[to + i] = Math.imul((word >>> (7 - i)) & 0x01010101, 0x10204080) >>> 28;
 };
 
-export function drawVga({ planes, crtc, attributes, graphicsMode, colours }: VgaState): Picture {
+export function drawVga({ memory, crtc, attributes, graphicsMode, colours }: VgaState): Picture {
   const isDeep = (graphicsMode & GraphicsMode.Colours256) !== 0;
   const shift = isDeep ? shiftBytes : graphicsMode & GraphicsMode.Interleaved ? shiftPairs : shiftBits;
   const dots = isDeep ? 4 : 8;
   const scale = crtc[Crtc.Underline] & DOUBLEWORDS ? 4 : crtc[Crtc.Mode] & CrtcMode.Bytes ? 1 : 2;
+  const bytesPerAddress = Math.ceil(memory.length / PLANE_SIZE);
   const bankBits = ~crtc[Crtc.Mode] & (CrtcMode.NoBank13 | CrtcMode.NoBank14);
   const rowLines = linesPerRow(crtc);
   const doubling = crtc[Crtc.LastScanLine] & DOUBLE_SCAN ? 2 : 1;
@@ -74,7 +75,7 @@ export function drawVga({ planes, crtc, attributes, graphicsMode, colours }: Vga
     const bank = ((scan % rowLines) & bankBits) << 13;
     for (let column = 0; column <= columns; column++) {
       const address = (((first + column) * scale) & (PLANE_SIZE - 1) & ~(bankBits << 13)) | bank;
-      shift(planes, 4 * address, line, dots * column);
+      shift(memory, bytesPerAddress * address, line, dots * column);
     }
     pixels.set(line.subarray(part.panning, part.panning + width), y * width);
   }
