@@ -35,7 +35,11 @@ export function installDos(
 ): (mission: Mission, environment: readonly string[], drivers?: readonly DriverToLoad[]) => void {
   const { bios, options, paths, memory } = dos;
   const extended = new ExtendedMemory(bios, options.xms);
-  if (options.xms > 0) memory.writeBytes(linear(DOS_SEGMENT, Table.XmsEntry), new Xms(bios, extended).install());
+  if (options.xms > 0) {
+    const xms = new Xms(bios, extended);
+    dos.a20.gate = xms;
+    memory.writeBytes(linear(DOS_SEGMENT, Table.XmsEntry), xms.install());
+  }
   if (options.dpmi) dos.dpmi = new Dpmi(dos, extended);
   bios.upperRam.push({ start: linear(UPPER_SEGMENT), size: 1024 * options.umb });
   if (options.ems > 0) {
@@ -69,6 +73,7 @@ function* configure(dos: Dos, drivers: readonly DriverToLoad[]): Routine {
   openStandardHandles(dos);
   yield* loadDrivers(dos, drivers);
   dos.handles.closeAll();
+  dos.a20.giveUp(dos.state.psp);
   dos.state.psp = 0;
 }
 

@@ -28,6 +28,7 @@ import { DeviceInfo, type FileDescription, type OpenFile, OpenMode } from './fil
 import { type Location, type PathRules, Paths } from './files/paths.js';
 import { findNext, type Match, type NameTest } from './files/search.js';
 import { Tickets } from './files/tickets.js';
+import { A20Keeper } from './kernel/a20-keeper.js';
 import { Arena, paragraphs } from './kernel/arena.js';
 import { isBuiltIn } from './kernel/built-in-drivers.js';
 import { CriticalErrors } from './kernel/critical-errors.js';
@@ -76,6 +77,7 @@ export class Dos {
   readonly fileTable: FileTable;
   readonly criticalErrors: CriticalErrors;
   readonly drivers: Drivers;
+  readonly a20: A20Keeper;
   readonly fcbFiles: FcbFiles;
   /** The directories that searches are under way in. */
   readonly searched = new Tickets<Directory>();
@@ -128,11 +130,15 @@ export class Dos {
     this.fileTable = new FileTable(this.memory, this.state, options.version, (file) => this.describe(file));
     this.criticalErrors = new CriticalErrors(this);
     this.drivers = new Drivers(this);
+    this.a20 = new A20Keeper(this.state);
     this.fcbFiles = new FcbFiles(this.files);
     this.keyboard = new Keyboard(this);
     this.console = new Console(this);
     this.standardIo = new StandardIo(this);
-    this.onTerminate.push(() => this.console.resetRouting());
+    this.onTerminate.push(({ segment }) => {
+      this.console.resetRouting();
+      this.a20.giveUp(segment);
+    });
   }
 
   /** The current process. */

@@ -34,7 +34,6 @@ export class DriveTable {
 
   mount(volume: Volume): Volume {
     this.volumes[volume.index] = volume;
-    volume.currentPath = () => this.entry(volume.index).cwdPath;
     this.release(volume.index);
     return volume;
   }

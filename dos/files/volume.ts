@@ -31,12 +31,6 @@ export class Volume {
     return driveLetter(this.index);
   }
 
-  currentPath = (): string => '';
-
-  get cwdPath(): string {
-    return this.currentPath();
-  }
-
   requireWritable(): void {
     if (this.readOnly) throw new DosError(Errno.WriteProtected);
   }

@@ -47,8 +47,6 @@ export interface ProcessParts extends FrameParts {
   handlesOf(psp: Psp): Handles;
 }
 
-export { DosVector };
-
 /** In paragraphs: the PSP as far as its FCBs. */
 const LEAST_RESIDENT = 6;
 

@@ -84,6 +84,7 @@ export class Int21 {
     }
     if (isWork) dos.pc.idle.noteWork();
     if (clearsCarry) dos.cpu.flags.carry = 0;
+    dos.a20.check();
     if (isAtomic) dos.services.isAtomic = true;
     if (endsCriticalError && dos.state.inCriticalError) dos.state.inCriticalError = 0;
     try {

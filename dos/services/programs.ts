@@ -45,6 +45,7 @@ function loadChild(dos: Dos): LoadedProgram {
     fcbs: [copy(parameters.firstFcb, 12), copy(parameters.secondFcb, 12)],
   });
   rememberCaller(dos);
+  dos.a20.giveUp(dos.state.psp);
   services.setVector(DosVector.Terminate, services.returnAddress);
   memory.write32(program.psp.address + PspOffset.SavedVectors, services.returnAddress);
   makeCurrent(dos, program.psp.segment);

@@ -1,18 +1,13 @@
-import fs from 'node:fs';
-import { join } from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { run } from '../../index.ts';
-import { DosrunError } from '../../session/failures.ts';
 import { assemble } from '../support/asm.ts';
 import { latin1, startDos } from '../support/dos.ts';
 import { exe, fcb, newDta } from '../support/dos-calls.ts';
 import { fuzzing } from '../support/fuzz.ts';
-import { callsOn, SECRET, yard } from '../support/host.ts';
+import { contained, runToSomeEnd, word } from '../support/fuzzed-runs.ts';
+import { callsOn, SECRET } from '../support/host.ts';
 
-const TIMEOUT = 0.1;
 const bytes = (maxLength: number) => fc.uint8Array({ maxLength, size: 'max' });
-const word = fc.oneof(fc.nat(0xffff), fc.nat(8), fc.constantFrom(0x21, 0x80, 0x7fff, 0x8000, 0xfffe, 0xffff));
 const piece = fc.oneof(
   {
     weight: 6,
@@ -24,28 +19,6 @@ const piece = fc.oneof(
   bytes(12).map((some) => String.fromCharCode(...some)),
 );
 const path = fc.array(piece, { maxLength: 7 }).map((pieces) => pieces.join(''));
-
-/** Checks a property of a new yard each time, and that nothing outside it has changed. */
-function contained(runs: number, arbitrary, attempt) {
-  const property = fc.asyncProperty(arbitrary, async (value) => {
-    const { mount, outside } = yard();
-    const before = outside();
-    await attempt(value, mount);
-    expect(outside()).to.eql(before);
-    fs.rmSync(join(mount, '..'), { recursive: true });
-  });
-  return fc.assert(property, fuzzing(runs));
-}
-
-/** A program may end, fail with a message or be timed out, but nothing else. */
-async function runToSomeEnd(image: Uint8Array, mount: string, options = {}) {
-  fs.writeFileSync(join(mount, 'p.com'), image);
-  try {
-    await run('P.COM', { mounts: { C: mount }, timeout: TIMEOUT, clock: '1991-06-11', onStdout() {}, ...options });
-  } catch (error) {
-    if (!(error instanceof DosrunError)) throw error;
-  }
-}
 
 /** Makes calls on one machine, and sees that none of them has read what lies outside. */
 function makeCalls(mount: string, calls: (dos) => void) {
