@@ -39,7 +39,7 @@ function withBits(value: number, bits: number, on: boolean): number {
   return on ? value | bits : value & ~bits;
 }
 
-function modifiersOf(flags: number): Modifiers {
+export function modifiersOf(flags: number): Modifiers {
   return {
     shift: (flags & (KeyFlag.LeftShift | KeyFlag.RightShift)) !== 0,
     ctrl: (flags & KeyFlag.Ctrl) !== 0,
