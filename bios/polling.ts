@@ -1,12 +1,15 @@
+import { Irq } from '../core/devices/pic.js';
 import type { Frame } from '../core/devices/video-adapter.js';
 import { Poll } from '../core/idle.js';
 import { Slot } from '../core/layout.js';
 import { linear } from '../core/memory.js';
 import type { Bios } from './bios.js';
 import { DATA_SEGMENT, DataOffset } from './data-area.js';
+import { irqVector } from './exceptions.js';
+import { USER_TICK_VECTOR } from './time.js';
 
-/** The interrupts that each tick brings while a program waits for a key. The last is DOS's idle call. */
-const TICK_VECTORS = [0x08, 0x1c, 0x28];
+/** DOS calls it after each tick while it waits for a key. */
+const IDLE_VECTOR = 0x28;
 const TIGHT_LOOP_CLOCKS = 128;
 /**
  * What one turn of a tight loop on the data area takes, as on a PC of the time. Programs calibrate delays by counting
@@ -14,34 +17,58 @@ const TIGHT_LOOP_CLOCKS = 128;
  */
 const TIGHT_LOOP_MICROSECONDS = 8;
 
+/** Whether a program has a handler for an interrupt, in real mode or in protected mode. */
+export function hooks({ services, cpu }: Bios, vector: number): boolean {
+  return services.isHooked(vector) || cpu.supervisor?.hooks(vector) === true;
+}
+
+export function hooksTimer(bios: Bios): boolean {
+  return hooks(bios, irqVector(Irq.Timer)) || hooks(bios, USER_TICK_VECTOR);
+}
+
+/** What a read of the data area asks, if it is a question that a waiting program would ask. */
+function questionAt(offset: number, hasKey: boolean): Poll | undefined {
+  if (offset >= DataOffset.Ticks && offset < DataOffset.Ticks + 4) return Poll.Time;
+  if (offset < DataOffset.KeyFlags || offset >= DataOffset.KeyBuffer) return undefined;
+  if (offset < DataOffset.KeyHead) return hasKey ? Poll.Shifts : Poll.Keyboard | Poll.Shifts;
+  return hasKey ? undefined : Poll.Keyboard;
+}
+
 /** Notices programs that wait for a tick or a key by reading the BIOS data area. */
-export function watchPolling({ pc, cpu, keys, services }: Bios): void {
+function watchDataArea({ pc, cpu, keys }: Bios): void {
   const { idle, clock } = pc;
-  let shown: Frame | undefined;
-  idle.isTimerHooked = () => TICK_VECTORS.some((vector) => services.isHooked(vector));
-  idle.guesser.screenHasChanged = () => {
-    const [before, frame] = [shown, pc.video.frame()];
-    shown = frame;
-    return frame !== before && (frame.graphics || frame.cells.some((cell, i) => cell !== before?.cells[i]));
-  };
   let lastAddress = -1;
   let lastEip = -1;
   let lastCycles = 0;
   cpu.state[Slot.PolledBelow] = DATA_SEGMENT + (DataOffset.Ticks >> 4) + 1;
   cpu.mmu.refresh();
-  cpu.mmu.onPolledRead = (address) => {
+  cpu.mmu.onPolledRead = (address: number, isFlat = false) => {
     const offset = address - linear(DATA_SEGMENT);
     if (offset < 0 || offset > 0xff) return;
-    if (offset >= DataOffset.Ticks && offset < DataOffset.Ticks + 4) idle.poll(Poll.Time);
-    else if (offset >= DataOffset.KeyFlags && offset < DataOffset.KeyBuffer) {
-      const isFlags = offset < DataOffset.KeyHead;
-      if (keys.isEmpty) idle.poll(isFlags ? Poll.Keyboard | Poll.Shifts : Poll.Keyboard);
-      else if (isFlags) idle.note(Poll.Shifts);
+    const question = questionAt(offset, !keys.isEmpty);
+    if (isFlat) {
+      if (question) idle.notePeek(question);
+      return;
     }
+    if (question === Poll.Shifts) idle.note(question);
+    else if (question) idle.poll(question);
     const again = address === lastAddress && cpu.startEip === lastEip;
     if (again && clock.cycles - lastCycles < TIGHT_LOOP_CLOCKS) clock.stall(TIGHT_LOOP_MICROSECONDS);
     lastAddress = address;
     lastEip = cpu.startEip;
     lastCycles = clock.cycles;
   };
+}
+
+/** Tells the detector of idleness what only the BIOS knows. */
+export function watchPolling(bios: Bios): void {
+  const { idle, video } = bios.pc;
+  let shown: Frame | undefined;
+  idle.isTimerHooked = () => hooksTimer(bios) || hooks(bios, IDLE_VECTOR);
+  idle.guesser.screenHasChanged = () => {
+    const [before, frame] = [shown, video.frame()];
+    shown = frame;
+    return frame !== before && (frame.graphics || frame.cells.some((cell, i) => cell !== before?.cells[i]));
+  };
+  watchDataArea(bios);
 }

@@ -15,10 +15,18 @@ export interface TimeSource {
   hostNow(): number;
 }
 
+/** How long after it last woke the host may leave an alarm waiting, in microseconds: any alarm, and the timer's. */
+export interface Slack {
+  readonly any: number;
+  readonly ticks: number;
+}
+
+export const NO_SLACK: Slack = { any: 0, ticks: 0 };
+
 export class Alarm {
   /** In guest microseconds. */
   due = Number.POSITIVE_INFINITY;
-  /** Whether `Clock.tickSlack` applies to it. */
+  /** Whether `Slack.ticks` applies to it. */
   isTick = false;
 
   constructor(
@@ -50,11 +58,10 @@ const CATCH_UP_CLOCKS = 20_000;
 /** The one clock that all devices read, in microseconds since power-on. It deals the processor its slices of time. */
 export class Clock {
   /**
-   * Waking costs the host more than most interrupts do. So in host mode it wakes no more often than every
-   * `wakeInterval`, lets ticks wait for `tickSlack`, and then rings in order the alarms that it slept through.
+   * Waking costs the host more than most interrupts do. So in host mode it may sleep through alarms, and then ring them
+   * in order.
    */
-  wakeInterval = 0;
-  tickSlack = 0;
+  slack: () => Slack = () => NO_SLACK;
   /** In host mode: the guest time that has gone in stalls and waits. */
   timeRested = 0;
   private readonly alarms: Alarm[] = [];
@@ -88,7 +95,7 @@ export class Clock {
 
   /** Whether the guest has yet to live through a long sleep of the host's. */
   get isBehind(): boolean {
-    return this.source.mode === 'host' && this.host.elapsed - this.now() > MAX_CATCH_UP;
+    return this.source.mode === 'host' && this.host.arrears > MAX_CATCH_UP;
   }
 
   now(): number {
@@ -163,6 +170,7 @@ export class Clock {
     const { host, source } = this;
     if (source.mode === 'repeatable') return 0;
     host.wake();
+    if (source.mode === 'host' && !host.mayBeAhead) return 0;
     const lead = this.now() - host.elapsed;
     if (source.mode === 'paced' && lead < -MAX_CATCH_UP) this.skipped -= lead + MAX_CATCH_UP;
     if (lead < (this.stalling ? MAX_LEAD - MIN_SLEEP : MIN_SLEEP)) return 0;
@@ -208,8 +216,9 @@ export class Clock {
     this.leap(due);
     if (this.now() >= due) return 0;
     host.sleep(due);
-    const soonest = Math.min(Math.max(due, host.wokeAt + this.tickSlack), this.nextDue(false));
-    return Math.max(soonest, host.wokeAt + this.wakeInterval) - host.elapsed;
+    const slack = this.slack();
+    const soonest = Math.min(Math.max(due, host.wokeAt + slack.ticks), this.nextDue(false));
+    return Math.max(soonest, host.wokeAt + slack.any) - host.elapsed;
   }
 
   private leap(due: number): void {

@@ -8,6 +8,8 @@ const MAX_LAG = 1_000_000;
 export class HostTime {
   /** When the latest sleep ended, by the host's clock. */
   wokeAt = 0;
+  /** Whether guest time was ahead of the host's when it was last set. */
+  mayBeAhead = false;
   private origin: number;
   private pausedAt: number | undefined;
   private lag = 0;
@@ -25,6 +27,11 @@ export class HostTime {
 
   get guestTime(): number {
     return this.guestTimeAt(this.elapsed);
+  }
+
+  /** How far guest time is behind the host's. */
+  get arrears(): number {
+    return this.ceiling === Number.POSITIVE_INFINITY ? this.lag : this.elapsed - this.guestTime;
   }
 
   get isLagging(): boolean {
@@ -70,6 +77,7 @@ export class HostTime {
 
   private set(time: number, elapsed: number): void {
     this.floor = time;
+    this.mayBeAhead = time > elapsed;
     this.lag = Math.max(0, Math.min(elapsed - time, MAX_LAG));
     this.ceiling = Number.POSITIVE_INFINITY;
   }

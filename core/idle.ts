@@ -1,4 +1,4 @@
-import type { Clock } from './clock.js';
+import { type Clock, NO_SLACK, type Slack } from './clock.js';
 import type { Cpu } from './cpu/cpu.js';
 import { Slot } from './layout.js';
 import { Guesser } from './waiting/guesser.js';
@@ -23,16 +23,18 @@ const LOOKS = { atPolls: [2, 4, 10, 49], atJumps: [100, 200, 400] };
 
 /** A loop that asks nothing is looked for by stepping, at intervals, in clocks, that double until one is found. */
 const SPIN_INTERVAL = { least: 3000, most: 256_000_000 };
-/** In microseconds at the processor's own speed. A short job should be over by then, as stepping is slow. */
+/** In microseconds since power-on, or on the host's clock since any work. Stepping is too slow for a short job. */
 const FIRST_SPIN_CHECK = 200_000;
+/** In clocks: an interval beyond this shows that the program has not been waiting lately. */
+const LONG_SPIN_INTERVAL = 1_000_000;
 
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };
 
-/** In microseconds: how long the host is quick to wake after input, and otherwise the `Clock`'s two settings. */
+/** In microseconds: how long the host stays quick to wake after input. */
 const ALERT = 100_000;
-const WAKE_INTERVAL = 16_000;
-const TICK_SLACK = 500_000;
+/** Otherwise it wakes as often as a terminal is drawn, or far less if nothing but a key can move the program on. */
+const SLACK = { usual: { any: 16_000, ticks: 16_000 }, blocked: { any: 16_000, ticks: 500_000 } };
 
 /** An attempt at proof. */
 interface Search {
@@ -80,6 +82,7 @@ export class IdleDetector {
   private lastRelease = { cycles: 0, work: 0 };
   private spinInterval: number;
   private spinDue: number;
+  private lull = { work: 0, since: 0 };
   /** The clock count of the latest work, and how much had been done before that call. */
   private workedAt = 0;
   private workBefore = 0;
@@ -90,10 +93,20 @@ export class IdleDetector {
   ) {
     this.spinInterval = this.spinDue = Math.ceil(FIRST_SPIN_CHECK * clock.source.megahertz);
     this.guesser = new Guesser(cpu, clock, this);
+    clock.slack = () => this.slack;
   }
 
   private get mayGuess(): boolean {
     return this.guesses && this.clock.source.mode === 'host';
+  }
+
+  private get isBlocked(): boolean {
+    return this.cpu.halted && (this.polled & Poll.BlockedOnKey) !== 0;
+  }
+
+  private get slack(): Slack {
+    if (!this.guesses || this.clock.now() - this.inputAt < ALERT) return NO_SLACK;
+    return this.isBlocked && !this.isTimerHooked() ? SLACK.blocked : SLACK.usual;
   }
 
   /** Whether a guess is under way, which a search would only slow down. */
@@ -114,6 +127,12 @@ export class IdleDetector {
       this.shiftLooks++;
       this.checksAtLook = this.keyChecks;
     } else if (kind & Poll.Keyboard) this.keyChecks++;
+  }
+
+  /** A question that comes to light only under a probe, and so cannot mark the rounds of a loop. */
+  notePeek(kind: Poll): void {
+    this.note(kind);
+    this.guesser.noteSign(kind);
   }
 
   /** The program asked whether something has happened. */
@@ -158,7 +177,6 @@ export class IdleDetector {
   noteInput(): void {
     this.expectIdle();
     this.inputAt = this.clock.now();
-    this.clock.wakeInterval = this.clock.tickSlack = 0;
     this.knownLoop = undefined;
     this.guesser.standDown();
   }
@@ -196,6 +214,7 @@ export class IdleDetector {
    */
   checkForSpin(step: () => boolean): void {
     if (this.search !== undefined || this.clock.cycles < this.spinDue || this.cpu.halted) return;
+    if (this.isBusyOnHost()) return;
     this.putOffSpinCheck(Math.min(2 * this.spinInterval, SPIN_INTERVAL.most));
     if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least || this.isGuessing) return;
     this.startProbe(LOOKS.atJumps);
@@ -210,11 +229,7 @@ export class IdleDetector {
   afterSlice(): void {
     const { search, guesser, clock } = this;
     if (search !== undefined && clock.cycles - search.began >= MAX_SEARCH_CLOCKS) this.giveUp();
-    const isBlocked = this.cpu.halted && (this.polled & Poll.BlockedOnKey) !== 0;
-    const isCalm = this.mayGuess && clock.now() - this.inputAt >= ALERT;
-    clock.wakeInterval = isCalm ? WAKE_INTERVAL : 0;
-    clock.tickSlack = isCalm && isBlocked && !this.isTimerHooked() ? TICK_SLACK : 0;
-    if (this.mayGuess && !isBlocked) guesser.afterSlice(this.search === undefined);
+    if (this.mayGuess && !this.isBlocked) guesser.afterSlice(this.search === undefined);
     else guesser.standDown();
   }
 
@@ -225,6 +240,16 @@ export class IdleDetector {
     this.polled |= knownLoop.polled;
     this.expectIdle();
     guesser.standDown();
+    return true;
+  }
+
+  /** Puts off the look for a spin, if it is worth more to let the program get on. */
+  private isBusyOnHost(): boolean {
+    if (this.clock.source.mode !== 'host' || this.spinInterval < LONG_SPIN_INTERVAL) return false;
+    const now = this.clock.now();
+    if (this.work !== this.lull.work) this.lull = { work: this.work, since: now };
+    if (now - this.lull.since >= FIRST_SPIN_CHECK) return false;
+    this.spinDue = this.clock.cycles + LONG_SPIN_INTERVAL;
     return true;
   }
 

@@ -4,7 +4,16 @@ import type { Bios } from '../bios.js';
 import { modifiersOf } from '../keyboard/interrupt.js';
 import type { Routine } from '../services.js';
 import { arrow, type Shape } from './shape.js';
-import { CELL, freshState, type MouseState, placement, type Range, SCREEN_WIDTH, type VideoMode, within } from './state.js';
+import {
+  CELL,
+  freshState,
+  type MouseState,
+  placement,
+  type Range,
+  SCREEN_WIDTH,
+  type VideoMode,
+  within,
+} from './state.js';
 
 /** Bits of a handler's mask. In an alternate handler's, the keys take the place of the middle button. */
 export const enum MouseEvent {

@@ -182,7 +182,8 @@ function driverServices({ rom }: Bios): ServiceTable<Bios> {
     0x23: ({ regs }) => regs.load({ bx: ENGLISH }),
     0x24: ({ regs }) => regs.load({ bx: VERSION, cx: PS2_MOUSE }),
     0x25: getInformation,
-    0x26: ({ regs, mouse }) => regs.load({ bx: Number(!mouse.isEnabled), cx: SCREEN_WIDTH - 1, dx: mouse.screen.height - 1 }),
+    0x26: ({ regs, mouse }) =>
+      regs.load({ bx: Number(!mouse.isEnabled), cx: SCREEN_WIDTH - 1, dx: mouse.screen.height - 1 }),
     0x4d: ({ regs }) => regs.load({ es: identityAt(3) >>> 16, di: identityAt(3) }),
     0x6d: ({ regs }) => regs.load({ es: identityAt(1) >>> 16, di: identityAt(1) }),
   };

@@ -63,7 +63,11 @@ export interface VideoMode {
 }
 
 /** The pointer in the middle of a screen, and free to go all over it. */
-export function placement({ mode, height, isText }: VideoMode): Pick<MouseState, 'x' | 'y' | 'xRange' | 'yRange' | 'mode'> {
+export function placement({
+  mode,
+  height,
+  isText,
+}: VideoMode): Pick<MouseState, 'x' | 'y' | 'xRange' | 'yRange' | 'mode'> {
   const y = (height >> 1) & (isText ? -CELL : -1);
   return { x: SCREEN_WIDTH / 2, y, xRange: [0, SCREEN_WIDTH - 1], yRange: [0, height - 1], mode };
 }

@@ -100,6 +100,10 @@ export class Guesser {
     return false;
   }
 
+  noteSign(sign: number): void {
+    this.signs |= sign;
+  }
+
   noteDrawing(work: number): void {
     this.excused += work;
     this.signs |= Sign.Draws;

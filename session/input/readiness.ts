@@ -1,6 +1,6 @@
 import type { Bios } from '../../bios/bios.js';
 import { irqVector } from '../../bios/exceptions.js';
-import { USER_TICK_VECTOR } from '../../bios/time.js';
+import { hooks, hooksTimer } from '../../bios/polling.js';
 import { SECOND } from '../../core/clock.js';
 import { Irq } from '../../core/devices/pic.js';
 import { Poll } from '../../core/idle.js';
@@ -46,12 +46,15 @@ export class Readiness {
   }
 
   get hasKeyHandler(): boolean {
-    return this.bios.services.isHooked(irqVector(Irq.Keyboard));
+    return hooks(this.bios, irqVector(Irq.Keyboard));
   }
 
   /** Whether it reads the keyboard by itself, so that there are no polls to see. */
   get isListening(): boolean {
-    return this.firstPollAt === undefined && this.hasKeyHandler;
+    const { services, keys } = this.bios;
+    if (this.firstPollAt !== undefined || !this.hasKeyHandler) return false;
+    // Every DJGPP program has a handler in protected mode, which only looks for Ctrl-C and passes the key on.
+    return services.isHooked(irqVector(Irq.Keyboard)) || (keys.isEmpty && this.timeSinceWork >= LISTENING_PATIENCE);
   }
 
   /** Whether a script's next key would be neither early nor lost. */
@@ -79,8 +82,7 @@ export class Readiness {
   }
 
   private get hasTimer(): boolean {
-    const { services } = this.bios;
-    return services.isHooked(irqVector(Irq.Timer)) || services.isHooked(USER_TICK_VECTOR);
+    return hooksTimer(this.bios);
   }
 
   noteKey(): void {

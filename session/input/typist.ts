@@ -2,8 +2,8 @@ import { Control } from '../../bios/video/display.js';
 import { type Alarm, SECOND } from '../../core/clock.js';
 import type { InputPipe } from '../../dos/console/input-pipe.js';
 import type { Dos } from '../../dos/dos.js';
-import { Screen } from '../screen.js';
-import { ScreenHistory, showing } from '../screen-history.js';
+import type { Screen } from '../screen.js';
+import { type ScreenHistory, showing } from '../screen-history.js';
 import { KeyPresser, PASTE_INTERVAL } from './key-presser.js';
 import { type InputStep, isInput, type ScriptStep } from './key-script.js';
 import { characterKey, type InputEvent, type Key, type KeyEvent } from './keys.js';
@@ -18,7 +18,6 @@ export class Typist {
   onInput: () => void = () => {};
   /** While set, takes all that a person does, in place of the machine. */
   divert: ((event: InputEvent) => void) | undefined;
-  private readonly history: ScreenHistory;
   private readonly presser: KeyPresser;
   private readonly hand: MouseHand;
   private readonly alarm: Alarm;
@@ -32,11 +31,10 @@ export class Typist {
   constructor(
     private readonly dos: Dos,
     private readonly pipe: InputPipe | undefined,
-    history: ScreenHistory | ((text: string) => boolean),
-    private readonly screen = (): Screen => new Screen(dos.pc.video.frame(), dos.codepage),
+    private readonly history: ScreenHistory,
+    private readonly screen: () => Screen,
   ) {
     const { bios } = dos;
-    this.history = typeof history === 'function' ? new ScreenHistory(screen) : history;
     const beforePress = (): void => {
       this.history.restart();
       this.onInput();
