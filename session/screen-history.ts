@@ -7,7 +7,10 @@ import { Screen } from './screen.js';
 const MAX_KEPT = 4096;
 /** Scrolling is looked at as it begins, and after each such share of its window, so no line goes unseen. */
 const WORTH_A_LOOK = 0.5;
-/** Text takes milliseconds to read from a picture, so that is done once in this many guest microseconds. */
+// The least time between looks, in guest microseconds.
+/** On the host's clock, a busy program gets through a slice in far less than this. */
+const TEXT_INTERVAL = 2000;
+/** Text takes milliseconds to read from a picture. */
 const PICTURE_INTERVAL = 50_000;
 
 /** Something to wait for. */
@@ -58,9 +61,15 @@ export class ScreenHistory {
   private readonly searches = new Map<string, Search>();
   private lastMet: Search | undefined;
   private dos: Pick<Dos, 'bios' | 'codepage'> | undefined;
+  private nextLookAt = 0;
   private nextPictureAt = 0;
 
-  constructor(private readonly present: () => Screen) {}
+  constructor(
+    private readonly present: () => Screen,
+    dos?: Pick<Dos, 'bios' | 'codepage'>,
+  ) {
+    if (dos) this.attach(dos);
+  }
 
   /** Lets it hear of what the BIOS is about to erase. */
   attach(dos: Pick<Dos, 'bios' | 'codepage'>): void {
@@ -77,13 +86,20 @@ export class ScreenHistory {
     this.sights = [];
     this.searches.clear();
     this.lastMet = undefined;
-    this.nextPictureAt = 0;
+    this.nextLookAt = this.nextPictureAt = 0;
     this.look();
   }
 
   /** Call between slices. */
   look(): void {
-    if (this.isOn) this.keep(false);
+    if (!this.isOn) return;
+    const clock = this.dos?.bios.pc.clock;
+    if (clock?.isRepeatable === false) {
+      const now = clock.now();
+      if (now < this.nextLookAt) return;
+      this.nextLookAt = now + TEXT_INTERVAL;
+    }
+    this.keep(false);
   }
 
   /**

@@ -6,9 +6,9 @@ import { stepOf } from '../../session/input/notation.js';
 import { wordAt } from './landmarks.js';
 import type { Entry } from './tape.js';
 
-/** From the most readable to the most exact: clicks on words, clicks on cells, and everything at its own time. */
-export const STYLES = ['words', 'cells', 'timed'] as const;
-export type Style = (typeof STYLES)[number];
+/** What clicks are aimed at, the more readable first. In both, each input waits for the program to ask for it. */
+export const PLAIN_STYLES = ['words', 'cells'] as const;
+export type Style = (typeof PLAIN_STYLES)[number] | 'timed';
 
 /** One thing that a person did, with the entry at which it began. A snapshot has no script. */
 export interface Action {

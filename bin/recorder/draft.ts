@@ -1,5 +1,6 @@
 /** The text of a recorded scenario. */
 import { Document, visit } from 'yaml';
+import type { Screen } from '../../session/screen.js';
 import type { Expectations, Fields } from '../test-runner/format.js';
 import type { Change } from '../test-runner/scratch-drive.js';
 import { actionsOf, type Style } from './actions.js';
@@ -11,6 +12,7 @@ import type { Entry } from './tape.js';
 export interface Recording {
   readonly opening: Fields;
   readonly entries: readonly Entry[];
+  readonly beforeLastInput: Screen | undefined;
   /** The moment at which it stopped. */
   readonly end: Entry;
   /** Missing if the person left the program running. */
@@ -45,10 +47,9 @@ export function draft({ opening, entries, end, exitCode, changes }: Recording, s
   const farewell = newText(lastSeen, end.screen);
   const ending: Expectations | undefined =
     exitCode === undefined ? steps.pop()?.expect : { exitCode, screen: farewell?.newWords ? farewell.text : undefined };
-  const inputs = changes.flatMap(({ path, before }) => (before ? [[path, kept.input(path, before)] as const] : []));
   return toYaml({
     ...opening,
-    files: mappingOf(inputs.map(([path, contents]) => [path, contents])),
+    files: mappingOf(changes.flatMap(({ path, before }) => (before ? [[path, kept.input(path, before)]] : []))),
     steps: steps.length > 0 ? steps : undefined,
     expect: { ...ending, files: mappingOf(changes.map(({ path, after }) => [path, kept.output(path, after)])) },
   });

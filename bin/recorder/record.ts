@@ -15,7 +15,7 @@ import { SCENARIO_NAME, Scenario, USUAL_TIMEOUT } from '../test-runner/scenario.
 import { readScenarios } from '../test-runner/scenario-file.js';
 import { Stage } from '../test-runner/stage.js';
 import { runScenario } from '../test-runner/trial.js';
-import { STYLES } from './actions.js';
+import { PLAIN_STYLES, type Style } from './actions.js';
 import { draft, type Recording } from './draft.js';
 import { Keepsakes } from './keepsakes.js';
 import { openingOf } from './opening.js';
@@ -50,22 +50,25 @@ function checkDestination(file: string): void {
 /** A program that crashed is expected not to, so that its scenario shows the crash. */
 async function exitCodeOf(session: Session, terminal: Terminal): Promise<number | undefined> {
   try {
-    return await session.run().finally(() => terminal.close());
+    return await session.run().finally(async () => {
+      await terminal.finish();
+      terminal.close();
+    });
   } catch (error) {
     if (error instanceof Interruption) return undefined;
-    if (!(error instanceof DosrunError)) throw error;
-    writeNow(STDERR, `dosrun: ${printable(error.message)}\n`);
+    const message = error instanceof DosrunError ? error.message : `internal error: ${describeHostError(error)}`;
+    writeNow(STDERR, `dosrun: ${printable(message)}\n`);
     return error instanceof TimeoutError ? undefined : 0;
   }
 }
 
 /** The person's run is staged just as a replay is, so it changes no host file. */
-async function perform(file: string, opening: Fields, request: RunRequest): Promise<[Recording, Tape, Keepsakes]> {
+async function perform(file: string, opening: Fields, request: RunRequest): Promise<[Recording, Keepsakes]> {
   const source = { file, name: file, fields: opening, positions: new Map(), stored: [] };
   const scenario = new Scenario(source, { timeout: request.options.timeout });
   const stage = new Stage(scenario);
   stage.noteChanges();
-  const terminal = new Terminal('screen');
+  const terminal = new Terminal('screen', request.graphics);
   const bell = terminal.sink(STDOUT);
   const sink: Sink = { isTerminal: false, write: (bytes, attribute) => bell?.write(bytes, attribute) };
   const session = stage.build({ stdout: sink, stderr: sink });
@@ -75,36 +78,39 @@ async function perform(file: string, opening: Fields, request: RunRequest): Prom
   stopOnSignals(() => session);
   const exitCode = await exitCodeOf(session, terminal);
   const changes = stage.changes().map((change) => ({ ...change, after: readGuestFile(session.dos, change.path) }));
-  const recording = { opening, entries: tape.entries, end: tape.lastMoment(), exitCode, changes };
-  return [recording, tape, new Keepsakes(file, scenario.codepage)];
+  const { entries, beforeLastInput } = tape;
+  const recording = { opening, entries, beforeLastInput, end: tape.lastMoment(), exitCode, changes };
+  return [recording, new Keepsakes(file, scenario.codepage)];
+}
+
+async function plainestStyle(file: string, recording: Recording, kept: Keepsakes): Promise<Style> {
+  const tried = new Set([draft(recording, 'timed', kept)]);
+  for (const style of PLAIN_STYLES) {
+    const text = draft(recording, style, kept);
+    if (!tried.has(text) && (await takesSameCourse(file, text, recording))) return style;
+    tried.add(text);
+  }
+  return 'timed';
 }
 
 /** Returns 0 if the scenario passes, and 1 if not. */
 export async function record(file: string, request: RunRequest): Promise<number> {
   const opening = openingOf(file, request);
   checkDestination(file);
-  const [recording, tape, kept] = await perform(file, opening, request);
+  const [recording, kept] = await perform(file, opening, request);
   // The exact draft is saved first, so that nothing is lost if the replays are cut short.
-  let style = STYLES[STYLES.length - 1];
-  save(file, draft(recording, style, kept));
+  save(file, draft(recording, 'timed', kept));
   for (const [name, bytes] of kept.files) save(name, bytes);
   writeNow(STDOUT, `Replaying ${printable(file)}\n`);
-  const tried = new Set([draft(recording, style, kept)]);
-  for (const plainer of STYLES) {
-    const text = draft(recording, plainer, kept);
-    if (tried.has(text) || !(await takesSameCourse(file, text, recording, tape.beforeLastInput))) tried.add(text);
-    else {
-      style = plainer;
-      save(file, text);
-      break;
-    }
-  }
-  const verdict = await runScenario(readScenarios(file)[0], {
-    overrides: { timeout: Math.max(USUAL_TIMEOUT, recording.end.at / 100) },
-  });
+  const style = await plainestStyle(file, recording, kept);
+  save(file, draft(recording, style, kept));
+
+  const patience = Math.max(USUAL_TIMEOUT, (TIMEOUT_MARGIN * recording.end.at) / 1000);
+  const verdict = await runScenario(readScenarios(file)[0], { overrides: { timeout: Math.ceil(patience) } });
   const timeout = Math.ceil(TIMEOUT_MARGIN * verdict.seconds);
   if (timeout > USUAL_TIMEOUT)
     save(file, draft({ ...recording, opening: { ...opening, options: { ...opening.options, timeout } } }, style, kept));
+
   const written = [file, ...kept.files.keys()];
   writeNow(STDOUT, reporterFor('pretty', !process.env.NO_COLOR).result({ ...verdict, written }, 1));
   if (recording.changes.length > 0)

@@ -27,8 +27,7 @@ function looksAlike(a: Screen | undefined, b: Screen | undefined): boolean {
 export async function takesSameCourse(
   file: string,
   text: string,
-  { entries, end }: Recording,
-  beforeLastInput: Screen | undefined,
+  { entries, beforeLastInput, end }: Recording,
 ): Promise<boolean> {
   const scenario = new Scenario(readScenarios(file, text)[0], { timeout: undefined });
   const play = new Play(scenario, new Stage(scenario), new Store(path.dirname(file), false));
