@@ -62,7 +62,7 @@ describe('the command', () => {
     ['a truncated program', ['short.exe'], 126, /short\.exe/i],
     ['an oversized program', ['big.com'], 126, /big\.com/i],
     ['a misspelt option', ['--timout', '1', 'key.com'], 125, /did you mean --timeout/],
-    ['a bad value', ['--cpu', '486', 'key.com'], 125, /--cpu.*386/],
+    ['a bad value', ['--cpu', '586', 'key.com'], 125, /--cpu.*386/],
     ['a missing folder', ['--mount', 'D=none', 'key.com'], 125, /none/],
     ['a long command tail', ['key.com', 'x'.repeat(126)], 125, /126/],
     ['a key that can never come', ['key.com'], 125, /KEY\.COM.*key/],
@@ -80,14 +80,14 @@ describe('the command', () => {
   for (const [ending, rest, options, status] of [
     ['a timeout', BUSY, ['--timeout', '1'], 124],
     ['a crash', 'cli | hlt', [], 125],
-    ['SIGINT', BUSY, [], 130],
+    ['SIGINT', BUSY, [], null],
     ['SIGTERM', BUSY, [], 143],
   ]) {
     it(`leaves what was written on disk after ${ending}`, async () => {
       const cwd = withProgram(`${WRITE_FILE} | ${rest}`);
       const child = startDosrun([...options, 't.com'], cwd);
       if (ending.startsWith('SIG')) child.stdout.once('data', () => child.kill(ending));
-      expect(await once(child, 'exit')).to.eql([status, null]);
+      expect(await once(child, 'exit')).to.eql([status, status === null ? ending : null]);
       expect(readFileSync(join(cwd, 'out'))).to.have.length(5);
     });
   }

@@ -25,7 +25,7 @@ describe('a bare machine', () => {
   });
 
   it('refuses an unknown model, a register that the model lacks, and a value that is no integer', () => {
-    expect(() => new Machine({ cpu: '486' })).to.throw(RangeError, 'cpu must be one of 8088, 8086, 186, 286, 386');
+    expect(() => new Machine({ cpu: '586' })).to.throw(RangeError, 'cpu must be one of 8088, 8086, 186, 286, 386');
     expect(() => new Machine({ fpu: '487' })).to.throw(RangeError, 'fpu must be one of');
     expect(() => new Machine({ cpu: '286' }).setRegisters({ eax: 1 })).to.throw("the 286 has no register 'eax'");
     expect(() => new Machine().setRegisters({ ax: 0.5 })).to.throw(TypeError, 'ax must be an integer');

@@ -34,7 +34,8 @@ describe('the terminal after a run', () => {
     expect(pty.text).to.include('interrupts off');
   });
 
-  for (const [signal, status] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 })) {
+  // It dies of SIGINT, which shows as a negative status, so that make and shell loops stop too.
+  for (const [signal, status] of Object.entries({ SIGHUP: 129, SIGINT: -2, SIGTERM: 143 })) {
     it(`is restored after ${signal}`, async () => {
       const pty = await fullScreen('spin: inc eax | jmp spin');
       pty.child.kill(signal);
