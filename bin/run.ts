@@ -127,6 +127,7 @@ class Run {
       typesStdin: settings.keys !== undefined,
       watchesScreen: settings.keys !== undefined || settings.dumpScreen !== undefined || request.debug,
       keyboardOpen,
+      openEngineHost: async () => (await import('./engine-host.js')).commandEngineHost(),
     };
   }
 }

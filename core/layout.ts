@@ -7,22 +7,21 @@
 export const enum Area {
   /** The processor's, and from 400h the coprocessor's; see fpu/layout.ts. */
   State = 0,
-  /** For the state of `Machine.shortcut`. */
-  Shortcut = 0x1000,
-  /** The translator's hash table of entry points. */
-  Entries = 0x10000,
+  /** Where each placed region lies; see jit/sites.ts. */
+  Placements = 0x10000,
+  /** The quick loop's tables of shapes: a root for each mode, and the rest. See jit/quick/shapes.ts. */
+  Roots = 0x20000,
+  Shapes = 0xa0000,
   /** One word for each 4 KB page of the linear address space. */
-  Tlb = 0x410000,
-  /** The quick loop's table of decoded instructions. */
-  Quick = 0x810000,
+  Tlb = 0x10a0000,
   /** See jit/flat-tlb.ts. */
-  FlatTlb = 0xc10000,
+  FlatTlb = 0x14a0000,
   /** The interpreter's notes for the translator: where instructions have run, and where jumps have gone. */
-  Executed = 0xd10000,
-  Visits = 0xe10000,
+  Executed = 0x15a0000,
+  Sites = 0x16a0000,
   /** A VGA's planes and latches; see devices/video/planes.ts. */
-  Video = 0xe50000,
-  Ram = 0xea0000,
+  Video = 0x18a0000,
+  Ram = 0x18f0000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */
@@ -54,6 +53,14 @@ export const enum Slot {
   Mode,
   /** The second operand of a sum whose Aux has been put off; see jit/flag-writer.ts. */
   Addend,
+  /** How many more jumps the quick loop may take before it shows the translator where it is. */
+  UntilSample,
+  /** The physical address of the quick loop's instruction, and what that is above its offset. */
+  Address,
+  Bias,
+  /** The addresses for which a device answers, while `Memory.window` is set. */
+  WindowStart,
+  WindowSize,
 
   // Each of these begins eight words, indexed by Seg.
   Selector = 32,

@@ -7,7 +7,6 @@ import { Fpu } from './fpu/fpu.js';
 import { MAX_INT32, MEGABYTE, Slot } from './layout.js';
 import { Memory } from './memory.js';
 import { Ports } from './ports.js';
-import type { Body } from './wasm/function.js';
 
 export interface MachineOptions {
   /** The default is a 386 that also runs the 486's instructions. */
@@ -32,15 +31,6 @@ type Name16 = 'ax' | 'bx' | 'cx' | 'dx' | 'sp' | 'bp' | 'si' | 'di' | 'ip' | 'fl
 export type RegisterValues = Record<Name16 | 'cs' | 'ds' | 'es' | 'ss', number> &
   Partial<Record<`e${Name16}` | 'fs' | 'gs', number>>;
 
-/** @internal WebAssembly that translated code tries before it calls the service at `address`. */
-export interface Shortcut {
-  readonly address: number;
-  /** It works on the stored registers, and returns 1 to leave the call to the service. */
-  readonly body: Body;
-  /** Called before any service runs, and after each slice. */
-  settle(): void;
-}
-
 interface Accessor {
   get(): number;
   set(value: number): void;
@@ -58,8 +48,6 @@ export class Machine {
   readonly decoder: Decoder;
   /** @internal */
   readonly interpreter: Interpreter;
-  /** @internal */
-  shortcut: Shortcut | undefined = undefined;
   private accessors: Map<string, Accessor> | undefined;
 
   constructor(options: MachineOptions = {}) {

@@ -2,11 +2,12 @@ import { Area, MEGABYTE } from './layout.js';
 
 /** Why a write to a byte cannot be a plain store. */
 export const enum Watch {
-  Code = 1,
-  ReadOnly = 2,
+  ReadOnly = 1,
   /** Someone wants to hear of it: see `onTripwire`. */
-  Tripwire = 4,
-  Device = 8,
+  Tripwire = 2,
+  Device = 4,
+  /** The remaining bits count the translations that were made from the byte. */
+  Code = 8,
 }
 
 /**
@@ -34,6 +35,7 @@ const FIRST_DEVICE = 0xa0000;
 const DEVICE_CHANGE = -1;
 /** Up to this many bytes, a loop is faster than making views for `set`. */
 const SHORT_COPY = 128;
+const LARGE_BLOCK = 256;
 
 function copyShort(target: DataView, to: number, source: DataView, from: number, length: number): void {
   let i = 0;
@@ -53,8 +55,10 @@ export class Memory {
   addressMask: number;
   /** While set, receives the earlier value of each byte that is written. */
   journal: Map<number, number> | undefined = undefined;
-  /** `isLoad` tells a block of new contents from a single store. */
-  onCodeChange: (address: number, isLoad: boolean) => void = () => {};
+  /** Hears of a store that has changed a byte of translated code. */
+  onCodeChange: (address: number) => void = () => {};
+  /** Hears that a large block is about to get new contents, which may be a program or an overlay. */
+  onLoad: (address: number, length: number) => void = () => {};
   onTripwire: (address: number) => void = () => {};
   /** Change it through `Mmu.setWindow`. */
   window: DeviceWindow | undefined = undefined;
@@ -122,7 +126,7 @@ export class Memory {
   }
 
   write8(address: number, value: number): void {
-    this.store(address, value & 0xff, false);
+    this.store(address, value & 0xff);
   }
 
   write16(address: number, value: number): void {
@@ -143,10 +147,11 @@ export class Memory {
   }
 
   writeBytes(address: number, data: ArrayLike<number>): void {
+    if (data.length >= LARGE_BLOCK) this.onLoad(address, data.length);
     if (this.isPlain(address, data.length)) this.bytes.set(data, address);
     else {
       const copy = new Uint8Array(data);
-      for (let i = 0; i < copy.length; i++) this.store(address + i, copy[i], true);
+      for (let i = 0; i < copy.length; i++) this.store(address + i, copy[i]);
     }
   }
 
@@ -169,7 +174,7 @@ export class Memory {
 
   fill(address: number, length: number, value: number): void {
     if (this.isPlain(address, length)) this.bytes.fill(value, address, address + length);
-    else for (let i = 0; i < length; i++) this.store(address + i, value, true);
+    else for (let i = 0; i < length; i++) this.store(address + i, value);
   }
 
   /** One character for each byte. */
@@ -200,6 +205,14 @@ export class Memory {
     for (let at = address; at < address + length; at++) watch[at] = on ? watch[at] | reason : watch[at] & ~reason;
   }
 
+  /** Adds to the counts of four bytes, or takes from them. `ones` has a 1 in each byte whose count is to change. */
+  countCode(address: number, ones: number, change: 1 | -1): void {
+    const { watchView } = this;
+    this.watchChanges++;
+    this.watchedBlocks[address >> BLOCK_SHIFT] = this.watchedBlocks[(address + 3) >> BLOCK_SHIFT] = 1;
+    watchView.setInt32(address, watchView.getInt32(address, true) + change * Watch.Code * ones, true);
+  }
+
   /** Makes a range read-only. Nothing else may be watching it yet. */
   protect(address: number, length: number): void {
     this.noteWatch(address, length);
@@ -227,7 +240,7 @@ export class Memory {
       this.watchedBlocks[block] = 1;
   }
 
-  private store(address: number, value: number, isLoad: boolean): void {
+  private store(address: number, value: number): void {
     const at = (address & this.addressMask) >>> 0;
     const reasons = at < this.size ? this.watch[at] : Watch.ReadOnly;
     if (reasons & Watch.Device && this.window?.write(at, 1, value)) this.journal?.set(DEVICE_CHANGE, 0);
@@ -237,7 +250,7 @@ export class Memory {
     if (old === value) return;
     if (this.journal !== undefined && !this.journal.has(at)) this.journal.set(at, old);
     this.bytes[at] = value;
-    if (reasons & Watch.Code) this.onCodeChange(at, isLoad);
+    if (reasons >= Watch.Code) this.onCodeChange(at);
   }
 }
 

@@ -142,13 +142,9 @@ export class Pc {
       clock.beginSlice();
       idle.beforeSlice();
     }
-    try {
-      this.machine.interpreter.run();
-      idle.afterSlice();
-      if (!this.isSuspended) idle.checkForSpin(this.stepWithinSlice);
-    } finally {
-      this.machine.shortcut?.settle();
-    }
+    this.machine.interpreter.run();
+    idle.afterSlice();
+    if (!this.isSuspended) idle.checkForSpin(this.stepWithinSlice);
     return 0;
   }
 

@@ -7,10 +7,18 @@ import { buildSync } from 'esbuild';
 import { STAMP, sourceDigest } from './digest.js';
 import { link } from './link.js';
 
-const common = { bundle: true, platform: 'node', target: 'node20', minifySyntax: true, external: ['yaml'] };
+const digest = sourceDigest();
+const common = {
+  define: { SOURCE_DIGEST: `'${digest.slice(0, 12)}'` },
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  minifySyntax: true,
+  external: ['yaml'],
+};
 const command = {
   ...common,
-  define: { 'import.meta.url': '__filename' },
+  define: { ...common.define, 'import.meta.url': '__filename', 'import.meta.filename': '__filename' },
   alias: { 'node:module': './scripts/cjs-require.js', 'fast-png': './scripts/built-png.cjs' },
 };
 const launcher = { ...command, format: 'cjs', minify: true };
@@ -27,6 +35,11 @@ for (const [name, text] of link('bin/main.ts', command)) writeFileSync(`dist/${n
 chmodSync('dist/dosrun.cjs', 0o755);
 buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist', format: 'esm', splitting: true });
 
+const [seeder] = buildSync({ ...launcher, entryPoints: ['scripts/write-seeds.ts'], write: false }).outputFiles;
+writeFileSync('dist/write-seeds.cjs', seeder.text);
+execFileSync(process.execPath, ['dist/write-seeds.cjs'], { stdio: 'inherit' });
+rmSync('dist/write-seeds.cjs');
+
 const [warmUp] = buildSync({ ...launcher, entryPoints: ['scripts/warm-cache.ts'], write: false }).outputFiles;
 // It is run from a file because V8 rejects a cache that was made under other flags.
 writeFileSync('dist/warm-cache.cjs', warmUp.text);
@@ -35,4 +48,4 @@ rmSync('dist/warm-cache.cjs');
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
 execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
-writeFileSync(STAMP, sourceDigest());
+writeFileSync(STAMP, digest);

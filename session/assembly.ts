@@ -76,7 +76,7 @@ export class Assembly {
       holdsForInput: () => this.holdsForInput(),
     });
     this.dos = dos;
-    this.engines = new Engines(dos.pc.machine, settings);
+    this.engines = new Engines(dos, settings, streams.openEngineHost);
     this.typist = new Typist(dos, this.pipe, this.history, () => this.screen);
     this.history.attach(dos);
     this.history.isOn = settings.keys?.includes('{') ?? false;
@@ -87,6 +87,7 @@ export class Assembly {
     this.onClose(() => dos.output.flush());
     for (const sink of [stdout, stderr]) this.endOnClose(sink);
     this.openFiles();
+    this.onClose(() => this.engines.close());
   }
 
   get screen(): Screen {

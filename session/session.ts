@@ -80,13 +80,12 @@ export class Session {
     try {
       await this.whilePaused(this.assembly.loadParts());
       while (!this.isFinishing) {
-        const began = hostNow();
-        const wait = this.takeTurn(began + TURN);
-        const duration = hostNow() - began;
+        const wait = this.takeTurn(hostNow() + TURN);
+        this.assembly.engines.afterTurn();
         this.flush();
         for (const listener of this.afterTurn) listener();
         if (this.pc.hostWork) await this.whilePaused(this.pc.hostWork);
-        else if (!this.isFinishing) await Promise.all([this.rest(wait), this.assembly.engines.afterTurn(duration)]);
+        else if (!this.isFinishing) await this.rest(wait);
       }
       while (this.streams.awaitsSinks && this.failure === undefined && this.dos.output.backlog.size > 0)
         await this.rest(FOREVER);

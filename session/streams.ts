@@ -1,3 +1,4 @@
+import type { EngineHost } from '../core/jit/index.js';
 import type { Codepage } from '../dos/codepage.js';
 import { InputPipe } from '../dos/console/input-pipe.js';
 import type { Sink } from '../dos/console/output.js';
@@ -19,6 +20,8 @@ export interface Streams {
   readonly watchesScreen: boolean;
   /** Whether more keys may come at any time. */
   readonly keyboardOpen: boolean;
+  /** For a front end that owns its process. */
+  readonly openEngineHost?: () => Promise<EngineHost>;
 }
 
 export const NOWHERE: Sink = { isTerminal: false, write: () => undefined };

@@ -1,13 +1,12 @@
-import { Area, Seg, Slot } from '../layout.js';
+import { Seg, Slot } from '../layout.js';
 import type { Cpu } from './cpu.js';
 import type { ByteSource, Decoder } from './decoder.js';
 import { EXECUTORS } from './execute/index.js';
-import { Instruction, NO_FORM, sizeMask } from './instruction.js';
+import { Instruction, sizeMask } from './instruction.js';
 
 /** The longest instruction that is cached. */
 export const MARGIN = 12;
-const EXECUTED_MASK = 0xfffff;
-/** The cache stays small, and cheap to collect, until it has lost this many instructions that the quick loop lacks. */
+/** The cache stays small, and cheap to collect, until it has lost this many instructions. */
 const CACHE_SIZE = { first: 0x400, grown: 0x8000 };
 const GROW_AFTER = 5000;
 
@@ -18,8 +17,6 @@ const GROW_AFTER = 5000;
 export class Fetcher {
   /** The physical address of the last instruction, or -1 if it is not in the cache. */
   address = -1;
-  /** Marks where instructions have been executed, by the low bits of the physical address. */
-  private readonly executed: Uint8Array;
   private codeSize = 2;
   private readonly blank = new Instruction();
   private cache: Instruction[] = new Array(CACHE_SIZE.first).fill(this.blank);
@@ -35,12 +32,6 @@ export class Fetcher {
     private readonly decoder: Decoder,
   ) {
     this.view = cpu.memory.view;
-    this.executed = new Uint8Array(cpu.memory.wasm.buffer, Area.Executed, EXECUTED_MASK + 1);
-  }
-
-  /** A hint for the translator, which may be true by chance. */
-  hasExecuted(address: number): boolean {
-    return address >= 0 && this.executed[address & EXECUTED_MASK] !== 0;
   }
 
   /** The instruction at CS:EIP. */
@@ -48,8 +39,6 @@ export class Fetcher {
     const { cpu } = this;
     const address = cpu.mmu.locate(Seg.CS, cpu.eip, MARGIN, Slot.ReadEnd);
     this.codeSize = cpu.codeSize;
-    const physical = address < 0 ? cpu.mmu.paging.peek(cpu.state[Slot.Base + Seg.CS] + cpu.eip) : address;
-    this.executed[physical & EXECUTED_MASK] = 1;
     this.address = cpu.queue.isStale ? -1 : address;
     if (this.address < 0) return this.decode(this.uncached, this.fromQueue);
     const insn = this.cache[address & (this.cache.length - 1)];
@@ -69,8 +58,7 @@ export class Fetcher {
   }
 
   private refill(address: number): Instruction {
-    const isLoss = this.cache[address & (this.cache.length - 1)].form === NO_FORM;
-    if (isLoss && ++this.losses === GROW_AFTER) this.cache = new Array(CACHE_SIZE.grown).fill(this.blank);
+    if (++this.losses === GROW_AFTER) this.cache = new Array(CACHE_SIZE.grown).fill(this.blank);
     const index = address & (this.cache.length - 1);
     if (this.cache[index] === this.blank) this.cache[index] = new Instruction();
     const insn = this.cache[index];
@@ -81,8 +69,6 @@ export class Fetcher {
       return insn;
     }
     insn.codeSize = this.codeSize;
-    insn.form = NO_FORM;
-    insn.formMode = 0;
     insn.headMask = sizeMask(length);
     insn.tailMask = sizeMask(Math.max(0, length - 4));
     insn.head = this.wordOf(address, 0, length);

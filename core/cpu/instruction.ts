@@ -43,8 +43,6 @@ export class Operand {
   segment = Seg.DS;
 }
 
-export const NO_FORM = -1;
-
 export type Executor = (cpu: Cpu, instruction: Instruction) => void;
 
 /** A decoded instruction. It does not depend on its address, and the decoder fills it in place. */
@@ -81,9 +79,6 @@ export class Instruction {
   tail = 0;
   tailMask = 0;
   rest = 0;
-  /** The number of its form in the quick loop, and the mode that this was found for. */
-  form = NO_FORM;
-  formMode = 0;
 }
 
 export function sizeMask(size: number): number {

@@ -1,4 +1,4 @@
-import { Area, Reg, Seg, Slot } from '../layout.js';
+import { Reg, Seg, Slot } from '../layout.js';
 import { Checkpoint, type Cpu, Shadow } from './cpu.js';
 import { DebugStatus } from './debug-registers.js';
 import type { Decoder } from './decoder.js';
@@ -9,36 +9,14 @@ import type { Instruction } from './instruction.js';
 import { externalInterrupt, raiseFault } from './interrupts.js';
 import { Generation } from './models.js';
 
-/** How translated code gave control back. */
-export const enum Handoff {
-  /** There is none for CS:EIP. */
-  Untranslated,
-  /** After a jump. */
-  AtCheckpoint,
-  /** In a straight run, before an instruction that it leaves to the interpreter. */
-  BeforeInstruction,
-}
-
-export interface Accelerator {
-  /** Runs translated code from CS:EIP. `atCheckpoint` says that this is a place worth translating from. */
-  run(atCheckpoint: boolean): Handoff;
-}
-
-/** Runs the commonest instructions faster than the executors, once it has been shown them. */
+/** Runs the commonest instructions faster than the executors, with the same results and clocks. */
 export interface InnerLoop {
-  /**
-   * Runs from CS:EIP. Returns true at a checkpoint where the budget is spent or there have been `enough` visits, and
-   * false before an instruction that it leaves to the executors.
-   */
-  run(enough: number): boolean;
+  /** Runs from CS:EIP. Returns true at a checkpoint, and false before an instruction that it leaves to the executors. */
+  run(): boolean;
   /** Shows it that instruction, and its physical address. */
   learn(insn: Instruction, address: number): void;
 }
 
-export const VISITS_MASK = 0x3ffff;
-/** The count of visits at which the accelerator is asked about a place, and one that no count reaches. */
-export const HOT = 0xff;
-const NEVER = 0x100;
 const INTERRUPT_CLOCKS = 50;
 
 /**
@@ -48,10 +26,10 @@ const INTERRUPT_CLOCKS = 50;
  */
 export class Interpreter {
   readonly fetcher: Fetcher;
-  /** How often jumps have gone to each place, by the low bits of its linear address. */
-  readonly visits: Uint8Array;
   innerLoop: InnerLoop | undefined = undefined;
-  accelerator: Accelerator | undefined = undefined;
+  /** Called at a checkpoint, once `untilBusy` of them have passed with no journal being kept. */
+  onBusy: () => void = () => {};
+  untilBusy = 0;
   /** Each is asked before every instruction whether to go on. While there are any, nothing is translated. */
   monitors: readonly (() => boolean)[] = [];
   interruptsTaken = 0;
@@ -62,7 +40,6 @@ export class Interpreter {
     private readonly cpu: Cpu,
     decoder: Decoder,
   ) {
-    this.visits = new Uint8Array(cpu.memory.wasm.buffer, Area.Visits, VISITS_MASK + 1);
     this.fetcher = new Fetcher(cpu, decoder);
   }
 
@@ -98,27 +75,22 @@ export class Interpreter {
   }
 
   private runUntilFault(): void {
-    const { cpu, visits, accelerator } = this;
-    const enough = accelerator === undefined ? NEVER : HOT;
+    const { cpu } = this;
     if (this.isMidRun && !this.runMonitored()) return;
     while (cpu.state[Slot.Budget] > 0) {
-      const site = (cpu.state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
       if (cpu.attention) {
         if (!this.attend()) return;
       } else if (this.monitors.length > 0) {
         if (!this.runMonitored()) return;
-      } else if (accelerator !== undefined && visits[site] >= enough) this.runTranslated(accelerator);
-      else {
-        visits[site]++;
-        this.runToCheckpoint(enough);
-      }
+      } else if (this.untilBusy > 0 && cpu.memory.journal === undefined && --this.untilBusy === 0) this.onBusy();
+      else this.runToCheckpoint();
     }
   }
 
-  private runToCheckpoint(enough: number): void {
+  private runToCheckpoint(): void {
     const { cpu, fetcher, innerLoop } = this;
     do {
-      if (innerLoop?.run(enough)) return;
+      if (innerLoop?.run()) return;
       cpu.checkpoint = Checkpoint.None;
       const insn = this.fetch();
       if (fetcher.address >= 0) innerLoop?.learn(insn, fetcher.address);
@@ -140,18 +112,6 @@ export class Interpreter {
       this.execute(this.fetch());
     } while (cpu.checkpoint === Checkpoint.None);
     return true;
-  }
-
-  private runTranslated(accelerator: Accelerator): void {
-    const { cpu } = this;
-    let handoff = accelerator.run(true);
-    while (handoff === Handoff.BeforeInstruction) {
-      cpu.checkpoint = Checkpoint.None;
-      this.execute(this.fetch());
-      if (cpu.checkpoint !== Checkpoint.None) return;
-      handoff = accelerator.run(false);
-    }
-    if (handoff === Handoff.Untranslated) this.runToCheckpoint(HOT);
   }
 
   private markStart(): void {

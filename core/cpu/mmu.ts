@@ -20,8 +20,8 @@ export class Mmu {
   readonly paging: Paging;
   /** Whether linear addresses go through the TLB. */
   paged = false;
-  /** Hears of reads through the segments below Slot.PolledBelow. */
-  onPolledRead: (address: number) => void = () => {};
+  /** Hears of reads through the segments below Slot.PolledBelow. `isFlat` is for a descriptor with a base of 0. */
+  onPolledRead: (address: number, isFlat: boolean) => void = () => {};
   private readonly state: Int32Array;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
@@ -38,11 +38,6 @@ export class Mmu {
     this.bytes = memory.bytes;
     this.view = memory.view;
     this.watch = memory.watchView;
-  }
-
-  /** Whether writes may take the fast path, because there is no journal or prefetch queue. */
-  get isPlain(): boolean {
-    return this.slowWrites === 0;
   }
 
   /** The physical address of an access that may take the fast path, or -1. */
@@ -116,6 +111,8 @@ export class Mmu {
     if (memory.window) memory.setWatch(memory.window.start, memory.window.size, Watch.Device, false);
     if (window) memory.setWatch(window.start, window.size, Watch.Device, true);
     memory.window = window;
+    this.state[Slot.WindowStart] = window?.start ?? 0;
+    this.state[Slot.WindowSize] = window?.size ?? 0;
     this.cpu.requestAttention();
   }
 
@@ -143,10 +140,11 @@ export class Mmu {
     state[Slot.WriteEnd + seg] = !checked || isWritable(attributes) ? end : 0;
   }
 
-  /** A descriptor with a base of 0 is left out: it is how flat programs reach all their memory. */
+  /** Flat programs reach all their memory from a base of 0, so that counts only while there is a journal. */
   private isPolled(seg: Seg): boolean {
     const { state } = this;
     if (!this.cpu.usesDescriptors) return state[Slot.Selector + seg] < state[Slot.PolledBelow];
+    if (state[Slot.Base + seg] === 0) return this.memory.journal !== undefined;
     return (state[Slot.Base + seg] - 1) >>> 4 < state[Slot.PolledBelow];
   }
 
@@ -158,7 +156,7 @@ export class Mmu {
   }
 
   private physical(address: number, write: boolean, user: boolean): number {
-    return this.paged ? this.paging.translate(address, write, user) : address;
+    return this.paged || address >>> 0 >= this.paging.end ? this.paging.translate(address, write, user) : address;
   }
 
   /** Returns the linear address. */
@@ -194,7 +192,7 @@ export class Mmu {
     if (this.wraps(offset, size)) return this.read(seg, offset, 1) | (this.read(seg, 0, 1) << 8);
     const address = this.checkSegment(seg, offset, size, false);
     this.checkBreakpoints(address, size, false);
-    if (this.isPolled(seg)) this.onPolledRead(address);
+    if (this.isPolled(seg)) this.onPolledRead(address, cpu.usesDescriptors && this.state[Slot.Base + seg] === 0);
     return this.readSystem(address, size, cpu.cpl === 3);
   }
 

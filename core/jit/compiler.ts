@@ -1,13 +1,14 @@
-import { Handoff } from '../cpu/interpreter.js';
 import { Seg, Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
-import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
+import type { Bytes } from '../wasm/code.js';
+import { ModuleBuilder } from '../wasm/module.js';
 import { Type } from '../wasm/value.js';
 import { ControlFlow } from './control-flow.js';
+import { Exit } from './dispatcher.js';
 import { emitInstruction } from './emit/index.js';
 import { Emitter } from './emitter.js';
-import type { HelperLibrary } from './helpers.js';
-import { type Context, isUnlimited } from './mode.js';
+import { importHelpers } from './helpers.js';
+import { type Context, isUnlimited, Mode } from './mode.js';
 import { slot } from './state.js';
 import { endOf, type Step, targetOf } from './step.js';
 
@@ -19,30 +20,28 @@ function neededLimit(context: Context, steps: readonly Step[]): number {
   );
 }
 
-/** Makes a region into a function that takes the offset of one of its entries, and returns a Handoff. */
-export function compile(
-  machine: Machine,
-  library: HelperLibrary,
-  context: Context,
-  steps: readonly Step[],
-): WasmFunction {
+/**
+ * Writes a module whose `region` takes the offset of one of its entries, and returns an Exit. Only an optimising
+ * compiler gains by registers in locals and by the FPU's kernel written in place, which both take longer to compile.
+ */
+export function writeRegion(machine: Machine, context: Context, steps: readonly Step[], forOptimiser: boolean): Bytes {
   const module = new ModuleBuilder(machine.cpu.memory.wasm);
-  const helpers = library.importInto(
-    module,
-    context.mode,
-    steps.map(({ insn }) => insn),
-  );
+  const instructions = steps.map(({ insn }) => insn);
+  const helpers = importHelpers(module, machine, context.mode, instructions, forOptimiser);
   module.define('region', [Type.I32], (f) => {
-    f.returnIf(slot(Slot.Limit + Seg.CS).below(neededLimit(context, steps)), Handoff.BeforeInstruction);
+    const limit = neededLimit(context, steps);
+    // Without descriptors, the quick loop has made sure of a whole segment.
+    if (context.mode & Mode.Descriptors || limit > 0xffff)
+      f.returnIf(slot(Slot.Limit + Seg.CS).below(limit), Exit.BeforeInstruction);
     const flow = new ControlFlow(f, steps);
-    const emitter = new Emitter(f, machine, context, flow, helpers);
+    const emitter = new Emitter(f, machine, context, flow, helpers, forOptimiser);
     emitter.loadState();
-    const handoff = flow.write((step) => {
+    const exit = flow.write((step) => {
       emitter.begin(step);
       emitInstruction(emitter, step.insn);
     });
     emitter.storeState();
-    f.return(handoff);
+    f.return(exit);
   });
-  return module.instantiate().region;
+  return module.encode();
 }

@@ -1,4 +1,3 @@
-import { Handoff } from '../cpu/interpreter.js';
 import { Slot } from '../layout.js';
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
 import { i32, Op, type Value } from '../wasm/value.js';
@@ -92,20 +91,20 @@ export class ControlFlow implements Flow {
     return i32(endOf(this.step));
   }
 
-  /** Writes the whole region. Returns the Handoff, with EIP and the budget stored. */
+  /** Writes the whole region. Returns the Exit, with EIP and the budget stored. */
   write(writeStep: (step: Step) => void): Value {
     const { f, budget } = this;
     const handoff = f.local();
     f.block((done) => {
       const exit = (result: number): void => {
-        if (result !== Handoff.AtCheckpoint) budget.set(budget.sub(this.unpaid));
+        if (result !== Exit.AtCheckpoint) budget.set(budget.sub(this.unpaid));
         handoff.set(result);
         f.branch(done);
       };
       const [unexplored, wrongGuess, interpreter, checkpoint] = Array.from({ length: 4 }, () => f.open(Op.Block));
       this.exits = { checkpoint, interpreter, wrongGuess, unexplored };
       this.writeScope({ first: 0, last: this.steps.length - 1 }, writeStep);
-      for (const result of [Handoff.AtCheckpoint, Handoff.BeforeInstruction, Exit.WrongGuess, Exit.Unexplored]) {
+      for (const result of [Exit.AtCheckpoint, Exit.BeforeInstruction, Exit.WrongGuess, Exit.Unexplored]) {
         f.close();
         exit(result);
       }
@@ -223,7 +222,7 @@ export class ControlFlow implements Flow {
     this.isMarked = false;
     if (step.isInterpreted) this.bailIf();
     else writeStep(step);
-    this.owed = step.isInterpreted || !fallsThrough(step) ? 0 : this.owed + step.insn.clocks;
+    this.owed = step.isInterpreted || !fallsThrough(step.insn) ? 0 : this.owed + step.insn.clocks;
     if (this.owed === 0 || (next?.offset === endOf(step) && !next.isEntry)) return;
     this.settle();
     this.markExit(endOf(step));

@@ -1,57 +1,57 @@
 /** The loop that goes from one region to the next. */
-import { Handoff, VISITS_MASK } from '../cpu/interpreter.js';
 import { Area, Seg, Slot } from '../layout.js';
-import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
-import { load, Op, type Value } from '../wasm/value.js';
-import { settleAux } from './flag-writer.js';
+import type { Callee } from '../wasm/function.js';
+import type { ModuleBuilder } from '../wasm/module.js';
+import { load, type Value } from '../wasm/value.js';
+import { MAX_DISTANCE, MAX_VISITS, PlacementField, SITE_MASK } from './sites.js';
 import { slot } from './state.js';
 
-/** The words of an entry point, in a table that is indexed like the counts of visits. */
-export const enum EntryField {
-  Offset,
-  Base,
-  Mode,
-  Region,
-  Count,
-}
-
-/** A region returns a Handoff, or one of these. */
+/** How a region, the dispatcher or the quick loop gave control back. */
 export const enum Exit {
+  /** After a jump. */
+  AtCheckpoint,
   /** A straight run has come to an instruction that is not in the region. */
-  Unexplored = 3,
-  /** As Handoff.BeforeInstruction, but the check that failed was a guess; see locator.ts. */
+  Unexplored,
+  /** There is no region for CS:EIP. */
+  Untranslated,
+  /** In a straight run, before an instruction that it leaves to a slower engine. */
+  BeforeInstruction,
+  /** The same, but the check that failed was a guess; see locator.ts. */
   WrongGuess,
-  /** As Handoff.AtCheckpoint, but the interpreter has to look up before any more is run. */
+  /** At a checkpoint, where the interpreter has to look up before any more is run. */
   Interrupted,
+  /** The translator is due to be shown where the quick loop is. */
+  Sample,
 }
 
-/** Runs regions from CS:EIP for as long as there are any. Returns what the last one did. */
-export function buildDispatcher(memory: WebAssembly.Memory, table: WebAssembly.Table): WasmFunction {
-  const module = new ModuleBuilder(memory);
-  const callRegion = module.importTable(table);
-  module.define('run', [], (f) => {
-    const handoff = f.local();
-    const done = f.open(Op.Block);
-    f.loop((next) => {
-      const [offset, base] = [f.let(slot(Slot.Eip)), f.let(slot(Slot.Base + Seg.CS))];
-      const entry = f.let(
-        base
-          .add(offset)
-          .and(VISITS_MASK)
-          .mul(4 * EntryField.Count),
-      );
-      const field = (index: EntryField): Value => load(4, Area.Entries + 4 * index, entry);
-      const differences = field(EntryField.Offset).xor(offset).or(field(EntryField.Base).xor(base));
-      f.branch(done, differences.or(field(EntryField.Mode).xor(slot(Slot.Mode))));
-      handoff.set(callRegion(field(EntryField.Region), offset));
-      f.branch(
-        next,
-        handoff.eq(Handoff.AtCheckpoint).and(slot(Slot.Budget).greater(0)).or(handoff.eq(Exit.Unexplored)),
-      );
-    });
-    f.close();
-    settleAux(f);
-    f.return(handoff);
+/** The distance into the table of sites of an offset in CS. */
+export function siteOf(offset: Value): Value {
+  return slot(Slot.Base + Seg.CS)
+    .add(offset)
+    .and(SITE_MASK)
+    .shl(1);
+}
+
+/** Defines the function that runs regions from CS:EIP for as long as there are any, and returns an Exit. */
+export function defineDispatcher(module: ModuleBuilder): Callee {
+  const callRegion = module.importTable();
+  return module.define('dispatch', [], (f) => {
+    f.block((untranslated) =>
+      f.loop((next) => {
+        const offset = f.let(slot(Slot.Eip));
+        const number = f.let(load(2, Area.Sites, siteOf(offset)).sub(MAX_VISITS));
+        f.branch(untranslated, number.lessOrEqual(0));
+        const placement = f.let(number.mul(4 * PlacementField.Count));
+        const field = (index: PlacementField): Value => load(4, Area.Placements + 4 * index, placement);
+        const isFar = offset.sub(field(PlacementField.Start)).add(MAX_DISTANCE).and(~SITE_MASK);
+        const isElsewhere = field(PlacementField.Base).xor(slot(Slot.Base + Seg.CS));
+        f.branch(untranslated, field(PlacementField.Mode).xor(slot(Slot.Mode)).or(isElsewhere).or(isFar));
+        const exit = f.let(callRegion(field(PlacementField.Function), offset));
+        f.branch(next, exit.isZero().and(slot(Slot.Budget).greater(0)));
+        f.branch(next, exit.eq(Exit.Unexplored));
+        f.return(exit);
+      }),
+    );
+    f.return(Exit.Untranslated);
   });
-  return module.instantiate().run;
 }

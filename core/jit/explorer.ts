@@ -1,131 +1,180 @@
 import { Fault, GENERAL_PROTECTION } from '../cpu/faults.js';
 import { Instruction, Kind, type Operand, Repeat } from '../cpu/instruction.js';
+import type { Operation } from '../cpu/operations.js';
 import { Page } from '../cpu/paging.js';
 import type { Machine } from '../machine.js';
+import { Watch } from '../memory.js';
 import { canTranslate } from './emit/index.js';
 import { type Context, Mode } from './mode.js';
+import { codeAddress } from './placements.js';
+import { WINDOW_SIZE } from './region.js';
+import { MAX_DISTANCE, SITE_MASK, type Sites } from './sites.js';
 import { endOf, fallsThrough, isPatchable, markLiveFlags, type Step, targetOf } from './step.js';
 
-/** The BIOS writes to video memory without telling anyone. */
-const VIDEO_MEMORY = { start: 0xa0000, end: 0xc0000 };
+/** Where a real-mode program can be loaded. An immediate in this range may be a segment that its loader put there. */
+const PARAGRAPHS = { first: 0x80, end: 0xf000 };
+const MAY_HOLD_SEGMENT = new Set<Operation>(['mov', 'push', 'add', 'sub', 'cmp']);
+/** Control comes back to the next instruction from elsewhere. */
+const CALLS = new Set<Operation>(['call', 'callFar', 'int', 'in', 'out']);
 
 export interface Exploration {
-  /** Offsets that jumps have gone to. The first is about to run. */
-  readonly seeds: readonly number[];
-  /** The offsets that belong to the region, and how many instructions it may take from beyond them. */
+  readonly base: number;
+  /** Of the window. */
   readonly start: number;
-  readonly end: number;
+  /** Offsets that jumps have gone to. */
+  readonly seeds: readonly number[];
+  /** How many instructions it may take from beyond the window, and whether from routines that it calls. */
   readonly reach: number;
-  /** Whether to follow paths among its own offsets that have never run. */
-  readonly isThorough: boolean;
-  isVolatile(address: number): boolean;
-  isCareful(address: number): boolean;
+  readonly followsCalls: boolean;
+  /** How many jumps must have gone to a place. With 0, it follows paths in the window that have never run. */
+  readonly leastVisits: number;
+  readonly volatile: readonly number[];
+  readonly careful: readonly number[];
 }
 
-/** The physical address of a byte of code, or -1 if it cannot be translated there. */
-export function codeAddress({ cpu }: Machine, { mode, base }: Context, offset: number): number {
-  const address = cpu.mmu.paging.peek((base + offset) | 0, (mode & Mode.Level) === 3);
-  return address >= cpu.memory.size || (address >= VIDEO_MEMORY.start && address < VIDEO_MEMORY.end) ? -1 : address;
+function bitsOf({ valueAt, valueSize }: Operand): number {
+  return ((1 << valueSize) - 1) << valueAt;
 }
 
 /** Finds the instructions of a region by following the flow of control from its seeds. */
 export class Explorer {
   private readonly steps = new Map<number, Step>();
   private readonly codeSize: number;
+  /** The last offset that may hold code. */
+  private readonly last: number;
   private reach: number;
+  /** The instruction that is being decoded, and the linear page that was last looked up. */
+  private offset = 0;
+  private page = -1;
+  private frame = -1;
 
   constructor(
     private readonly machine: Machine,
+    private readonly sites: Sites,
     private readonly context: Context,
     private readonly plan: Exploration,
   ) {
     this.codeSize = context.mode & Mode.Code32 ? 4 : 2;
     this.reach = plan.reach;
+    // On the 8086, what the prefetch queue holds after the instruction has to be in the segment too.
+    const end = this.codeSize === 2 ? 0xfffe - machine.cpu.model.prefetchBytes : 0x7ffffff0;
+    this.last = Math.min(context.limit >>> 0, end, plan.start + MAX_DISTANCE - 1);
   }
+
+  readonly byteAt = (offset: number): number => this.machine.memory[this.addressOf(offset)];
 
   /** Returns the steps in order of offset. */
   explore(): Step[] {
-    // A count of visits is shared by many addresses, so a seed may never have run at all.
-    const { fetcher } = this.machine.interpreter;
-    const [first, ...others] = this.plan.seeds;
-    const entries = new Set([
-      first,
-      ...others.filter((seed) => fetcher.hasExecuted(codeAddress(this.machine, this.context, seed))),
-    ]);
+    const entries = new Set(this.plan.seeds);
+    const pending = new Set(entries);
     // A Set's iterator also visits what is added on the way, so this goes breadth first.
-    for (const entry of entries) {
+    for (const entry of pending) {
       for (
         let step = this.visit(entry);
         step !== undefined;
-        step = fallsThrough(step) ? this.visit(endOf(step)) : undefined
+        step = this.goesOn(step) ? this.visit(endOf(step)) : undefined
       ) {
         const target = targetOf(step);
-        if (target !== undefined) entries.add(target);
-        if (this.comesBackAfter(step)) entries.add(endOf(step));
+        if (target !== undefined) {
+          entries.add(target);
+          const isFollowed = this.plan.followsCalls || this.isInside(target) || step.insn.opcode.operation !== 'call';
+          if (isFollowed && this.isWanted(target)) pending.add(target);
+        }
+        if (!this.comesBackAfter(step)) continue;
+        entries.add(endOf(step));
+        // An INT that has never returned may be the program's last, with its variables behind it.
+        if (step.insn.opcode.operation === 'int' ? this.hasRun(endOf(step)) : this.isWanted(endOf(step)))
+          pending.add(endOf(step));
       }
     }
     const steps = [...this.steps.values()].sort((a, b) => a.offset - b.offset);
-    for (const [i, step] of steps.entries()) {
-      // Instructions may overlap, and then the next one in order is not the one that follows.
-      if (steps[i + 1]?.offset !== endOf(step)) entries.add(endOf(step));
-    }
+    // Instructions may overlap, and then the next one in order is not the one that follows.
+    for (let i = 0; i < steps.length; i++) if (steps[i + 1]?.offset !== endOf(steps[i])) entries.add(endOf(steps[i]));
     for (const step of steps) step.isEntry = entries.has(step.offset);
     markLiveFlags(steps);
     return steps;
   }
 
+  private goesOn(step: Step): boolean {
+    return fallsThrough(step.insn) && (step.insn.a.kind !== Kind.Relative || this.isWanted(endOf(step)));
+  }
+
   /** Whether control returns to the next instruction from elsewhere: from a routine, or from the interpreter. */
-  private comesBackAfter({ isInterpreted, insn, address }: Step): boolean {
-    // An INT that has never returned may be the program's last, with its variables behind it.
-    if (insn.opcode.operation === 'int') return this.machine.interpreter.fetcher.hasExecuted(address + insn.length);
-    return isInterpreted || insn.repeat !== Repeat.None || /^(call|callFar|service)$/.test(insn.opcode.operation);
+  private comesBackAfter({ isInterpreted, insn }: Step): boolean {
+    return isInterpreted || insn.repeat !== Repeat.None || CALLS.has(insn.opcode.operation);
+  }
+
+  private isInside(offset: number): boolean {
+    return (offset & -WINDOW_SIZE) === this.plan.start;
+  }
+
+  /** The notes on a site are shared by many addresses, so this may be true by chance. */
+  private hasRun(offset: number): boolean {
+    const { counts, marks } = this.sites;
+    const site = (this.plan.base + offset) & SITE_MASK;
+    if (counts[site] >= Math.max(1, this.plan.leastVisits) || marks[site] !== 0) return true;
+    return this.machine.cpu.memory.watch[this.addressOf(offset)] >= Watch.Code;
+  }
+
+  private isWanted(offset: number): boolean {
+    return this.hasRun(offset) || (this.plan.leastVisits === 0 && this.isInside(offset));
+  }
+
+  private addressOf(offset: number): number {
+    const linear = (this.plan.base + offset) | 0;
+    if ((linear & ~Page.OffsetMask) !== this.page) {
+      this.page = linear & ~Page.OffsetMask;
+      this.frame = codeAddress(this.machine.cpu, this.context.mode, this.page);
+    }
+    return this.frame < 0 ? -1 : this.frame + (linear & Page.OffsetMask);
   }
 
   /** Undefined if the instruction is known already, or is not to be part of the region. */
   private visit(offset: number): Step | undefined {
     const { machine, context, plan } = this;
-    const address = codeAddress(machine, context, offset);
-    if (offset < 0 || address < 0 || this.steps.has(offset)) return undefined;
-    const isInside = offset >= plan.start && offset < plan.end;
-    const hasRun = offset === plan.seeds[0] || machine.interpreter.fetcher.hasExecuted(address);
-    // Zeros decode as an ADD, but where nothing has run they are variables or free memory.
-    if (!hasRun && !(isInside && plan.isThorough && machine.cpu.memory.read16(address) !== 0)) return undefined;
-    if (!isInside && this.reach-- <= 0) return undefined;
-    const insn = this.decode(offset, address);
+    const address = offset < Math.max(0, plan.start - MAX_DISTANCE) ? -1 : this.addressOf(offset);
+    if (address < 0 || this.steps.has(offset) || (!this.isInside(offset) && this.reach-- <= 0)) return undefined;
+    // Zeros decode as an ADD, but are far more often variables or free memory.
+    if (offset !== plan.seeds[0] && machine.cpu.memory.read16(address) === 0) return undefined;
+    const insn = this.decode(offset);
     if (insn === undefined) return undefined;
-    const volatile = Array.from({ length: insn.length }, (_, at) => at).filter((at) => plan.isVolatile(address + at));
-    const holds = (operand: Operand, at: number): boolean =>
-      at >= operand.valueAt && at < operand.valueAt + operand.valueSize;
-    const patched = [insn.a, insn.b, insn.c].filter((operand) => volatile.some((at) => holds(operand, at)));
-    const isCareful = plan.isCareful(address);
-    const step: Step = {
-      offset,
-      address,
-      insn,
-      patched,
-      isCareful,
-      isInterpreted: false,
-      isEntry: false,
-      liveFlags: 0,
-    };
-    const isStable = volatile.every((at) => isPatchable(insn) && patched.some((operand) => holds(operand, at)));
+    const isCareful = plan.careful.includes(offset);
+    const step: Step = { offset, insn, loose: 0, isCareful, isInterpreted: false, isEntry: false, liveFlags: 0 };
+    const isSplit = this.addressOf(offset + insn.length - 1) !== address + insn.length - 1;
     step.isInterpreted =
-      !isStable || !this.staysWithinLimit(step) || !canTranslate(insn, context, machine) || this.isSplit(step);
+      !this.loosen(step) || isSplit || !this.staysWithinLimit(step) || !canTranslate(insn, context, machine);
     this.steps.set(offset, step);
     return step;
   }
 
-  private decode(offset: number, address: number): Instruction | undefined {
-    const { machine, context } = this;
-    const last = Math.min(context.limit >>> 0, this.codeSize === 2 ? 0xfffe : 0x7ffffffe);
-    const source = (at: number): number => {
-      const byteAddress =
-        ((address + at) & Page.OffsetMask) < at ? codeAddress(machine, context, offset + at) : address + at;
-      if (offset + at > last || byteAddress < 0 || at > 15) throw GENERAL_PROTECTION;
-      return machine.memory[byteAddress];
-    };
+  /** Finds the bytes that are to be read when it runs. Returns false if some that keep changing cannot be. */
+  private loosen(step: Step): boolean {
+    const { offset, insn } = step;
+    const { a, b, c } = insn;
+    if (!(this.context.mode & Mode.Paged)) {
+      const value = b.kind === Kind.Immediate ? b : a;
+      const isParagraph = value.valueSize === 2 && value.value >= PARAGRAPHS.first && value.value < PARAGRAPHS.end;
+      if (a.kind === Kind.FarTarget) step.loose = 3 << (insn.length - 2);
+      else if (isParagraph && value.kind === Kind.Immediate && MAY_HOLD_SEGMENT.has(insn.opcode.operation))
+        step.loose = bitsOf(value);
+    }
+    let volatile = 0;
+    for (const at of this.plan.volatile) if (at >= offset && at < offset + insn.length) volatile |= 1 << (at - offset);
+    if (volatile !== 0 && isPatchable(insn))
+      for (const operand of [a, b, c]) if (volatile & bitsOf(operand)) step.loose |= bitsOf(operand);
+    return (volatile & ~step.loose) === 0;
+  }
+
+  private readonly source = (at: number): number => {
+    const address = this.offset + at > this.last || at > 15 ? -1 : this.addressOf(this.offset + at);
+    if (address < 0) throw GENERAL_PROTECTION;
+    return this.machine.memory[address];
+  };
+
+  private decode(offset: number): Instruction | undefined {
+    this.offset = offset;
     try {
-      return machine.decoder.decode(new Instruction(), source, this.codeSize);
+      return this.machine.decoder.decode(new Instruction(), this.source, this.codeSize);
     } catch (error) {
       if (error instanceof Fault) return undefined;
       throw error;
@@ -137,10 +186,5 @@ export class Explorer {
       step.insn.a.kind !== Kind.Relative ||
       (targetOf(step) ?? 0) >>> 0 <= Math.min(this.context.limit >>> 0, 0x7fffffff)
     );
-  }
-
-  /** Whether it runs on into a page that lies elsewhere in physical memory. */
-  private isSplit({ offset, address, insn }: Step): boolean {
-    return codeAddress(this.machine, this.context, offset + insn.length - 1) !== address + insn.length - 1;
   }
 }

@@ -1,6 +1,6 @@
 import { Aux, Condition, Flag } from '../cpu/flags.js';
-import { Slot } from '../layout.js';
-import type { FunctionBuilder, Local } from '../wasm/function.js';
+import { Area, Slot } from '../layout.js';
+import { type FunctionBuilder, type Local, Stored } from '../wasm/function.js';
 import { type Input, i32, type Value } from '../wasm/value.js';
 import { setSlot, slot } from './state.js';
 
@@ -25,7 +25,7 @@ function auxOf(x: Value, y: Value, result: Value, subtracts: boolean): Value {
 }
 
 /** Brings Slot.Aux into the interpreter's form. */
-export function settleAux(f: FunctionBuilder): void {
+function settleAux(f: FunctionBuilder): void {
   const [aux, result, y] = [slot(Slot.Aux), slot(Slot.Result), slot(Slot.Addend)];
   const [sum, difference] = [auxOf(result.sub(y), y, result, false), auxOf(result.add(y), y, result, true)];
   f.if(aux.and(PutOff.Sum), () => setSlot(f, Slot.Aux, aux.eq(PutOff.Sum).choose(sum, difference)));
@@ -33,7 +33,7 @@ export function settleAux(f: FunctionBuilder): void {
 
 /** Writes code that keeps the flags in the interpreter's form (see cpu/flags.ts), leaving out those that are dead. */
 export class FlagWriter {
-  readonly carry: Local;
+  readonly carry: Local | Stored;
   /** Set for each instruction. */
   live = 0;
   /** The operands and the result of the last operation, from which a branch can often be decided directly. */
@@ -44,10 +44,19 @@ export class FlagWriter {
 
   constructor(
     private readonly f: FunctionBuilder,
+    private readonly holdsCarry: boolean,
     private readonly mayPutOff: boolean,
   ) {
-    this.carry = f.local();
+    this.carry = holdsCarry ? f.local() : new Stored(f, Area.State + 4 * Slot.Carry);
     [this.x, this.y, this.result] = [f.local(), f.local(), f.local()];
+  }
+
+  load(): void {
+    if (this.holdsCarry) this.carry.set(slot(Slot.Carry));
+  }
+
+  save(): void {
+    if (this.holdsCarry) setSlot(this.f, Slot.Carry, this.carry);
   }
 
   /** For where control may have come from elsewhere, or the flags have been changed in another way. */

@@ -1,12 +1,13 @@
 import { signExtend, sizeOfMask } from '../cpu/instruction.js';
 import { accessKind } from '../cpu/paging.js';
 import { type Reg, Seg, Slot } from '../layout.js';
+import { Watch } from '../memory.js';
 import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
 import { i32, load, type Value } from '../wasm/value.js';
 import { FLAT_ACCESS, FlatField, flatEntry, flatField } from './flat-tlb.js';
 import type { Flow } from './flow.js';
 import { Mode, wholeBitOf } from './mode.js';
-import { slot, throughTlb, tlbEntry, tlbMisses } from './state.js';
+import { segmentSlot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 import type { Step } from './step.js';
 
 /** The longer a span is, the likelier it is to run over the end of a page. */
@@ -14,7 +15,7 @@ const MAX_SPAN = 128;
 const WATCH_STRIDE = 8;
 
 export interface Access {
-  /** Only a careful run may have a segment that is not known yet. */
+  /** Only a careful run may have a segment that is not known yet, which is given times four. */
   readonly seg: Seg | Value;
   readonly offset: Value;
   /** The bits of an offset. */
@@ -90,7 +91,7 @@ export class Locator {
   }
 
   begin({ isEntry, isCareful }: Step): void {
-    this.isCareful = isCareful || (this.isCareful && !isEntry);
+    this.isCareful = isCareful || (this.isCareful && !isEntry) || (this.mode & Mode.Window) !== 0;
     if (isEntry || isCareful) this.spans = [];
     if (this.spans.length === 0) this.localsUsed = 0;
     this.depth = this.f.depth;
@@ -167,13 +168,13 @@ export class Locator {
     const start = this.startOf(span);
     const isWhole = first.mask !== -1 && typeof first.seg === 'number' && (mode & wholeBitOf(first.seg)) !== 0;
     const ends = isWhole ? [] : [...(span.reads ? [Slot.ReadEnd] : []), ...(writes ? [Slot.WriteEnd] : [])];
-    for (const end of ends.map((each) => slot(each, first.seg))) {
+    for (const end of ends.map((each) => segmentSlot(each, first.seg))) {
       if (first.mask === -1) f.branch(exit, start.widen().add(length).above(end.widen()));
       else f.branch(exit, length === 1 ? start.aboveOrEqual(end) : start.add(length).above(end));
     }
     if (first.mask !== -1 && (isWhole || span.count > 1) && (start.known ?? 0xffff) + length > 0x10000)
       f.branch(exit, start.above(0x10000 - length));
-    address.set(slot(Slot.Base, first.seg).add(start));
+    address.set(segmentSlot(Slot.Base, first.seg).add(start));
     if (mode & Mode.Paged) {
       const entry = this.entry.set(tlbEntry(address));
       for (const miss of tlbMisses(entry, address, length, accessKind(writes, (mode & Mode.Level) === 3)))
@@ -186,7 +187,12 @@ export class Locator {
 
   private checkWatch(address: Local, distance: number, length: number, exit: Label): void {
     const stride = Math.min(WATCH_STRIDE, 2 ** (31 - Math.clz32(length)));
-    for (let at = 0; at < length; at += stride)
-      this.f.branch(exit, load(stride, this.watchMap + distance + Math.min(at, length - stride), address).ne(0));
+    for (let at = 0; at < length; at += stride) {
+      const reasons = load(stride, this.watchMap + distance + Math.min(at, length - stride), address);
+      // The emitter deals with a device.
+      if (this.mode & Mode.Window && stride < WATCH_STRIDE)
+        this.f.branch(exit, reasons.and(~(Watch.Device * 0x01010101)));
+      else this.f.branch(exit, stride < WATCH_STRIDE ? reasons : reasons.ne(0));
+    }
   }
 }

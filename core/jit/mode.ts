@@ -11,16 +11,15 @@ export const enum Mode {
   Descriptors = 0x10,
   Virtual = 0x20,
   Paged = 0x40,
-  A20 = 0x80,
+  /** A device answers for some of memory. */
+  Window = 0x80,
   /** All 64 KB of SS, or of DS, are on the fast path, so that most accesses need no check of the limit. */
   WholeSs = 0x100,
   WholeDs = 0x200,
   /** 32-bit code with paging, whose DS and SS are the same writable memory and begin at a page. See flat-tlb.ts. */
   Flat = 0x400,
-  /** For the quick loop: the code does for all values of the four bits above. */
+  /** For the quick loop: the code does for all values of the three bits above. */
   General = 0x800,
-  /** So that no mode matches an empty entry. */
-  Always = 0x1000,
 }
 
 /** The bit of the mode that says whether a segment is whole, if it has one. */
@@ -36,24 +35,23 @@ function wholeBit(cpu: Cpu, seg: Seg): number {
   return isWhole ? wholeBitOf(seg) : 0;
 }
 
-function isFlat({ state, mmu, codeSize }: Cpu): boolean {
+function isFlat({ state, mmu, memory, codeSize }: Cpu): boolean {
   const base = state[Slot.Base + Seg.SS];
   const end = state[Slot.WriteEnd + Seg.SS];
   const isOne = base === state[Slot.Base + Seg.DS] && end === state[Slot.WriteEnd + Seg.DS];
-  return mmu.paged && codeSize === 4 && isOne && end > 0 && (base & Page.OffsetMask) === 0;
+  return mmu.paged && !memory.window && codeSize === 4 && isOne && end > 0 && (base & Page.OffsetMask) === 0;
 }
 
 export function modeOf(cpu: Cpu): number {
   const sizes = (cpu.codeSize === 4 ? Mode.Code32 : 0) | (cpu.stackMask === -1 ? Mode.Stack32 : 0);
-  const common = Mode.Always | sizes | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.a20 ? Mode.A20 : 0);
+  const common = sizes | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.window ? Mode.Window : 0);
   if (!cpu.isProtected) return common | wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
   return common | cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors | (isFlat(cpu) ? Mode.Flat : 0));
 }
 
-/** A code segment in one mode: with an offset, all that decides how bytes are translated. */
+/** A code segment in one mode: with an offset, all that decides how bytes are translated. No code is written for a base. */
 export interface Context {
   readonly mode: number;
-  readonly base: number;
   readonly limit: number;
 }
 

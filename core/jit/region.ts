@@ -1,59 +1,123 @@
-import { Page } from '../cpu/paging.js';
-import type { Machine } from '../machine.js';
-import { codeAddress } from './explorer.js';
-import type { Context } from './mode.js';
+import type { Model } from '../cpu/models.js';
+import { type Bytes, Code } from '../wasm/code.js';
 import { endOf, fallsThrough, type Step } from './step.js';
 
-/** A piece of translated code, and what it was made from. */
-export class Region {
-  readonly entries: ReadonlySet<number>;
-  /** The offsets that it leaves to the interpreter. */
-  readonly interpreted: ReadonlySet<number>;
-  /** The bytes that it depends on, by physical address. */
-  readonly bytes = new Map<number, number>();
-  /** Bytes that it does not depend on, but that the prefetch queue may hold when they are written. */
-  readonly guarded = new Set<number>();
-  /** Whether a guess that it makes has proved wrong. */
-  isMistaken = false;
-  /** An offset in each page of its code, and the physical address there. */
-  private readonly mappings = new Map<number, readonly [offset: number, address: number]>();
+/** A region is made of the code that has run in a window of this many offsets, and some that it leads to. */
+export const WINDOW_SIZE = 1024;
 
-  /** `number` is its place in the table of functions. */
-  constructor(
-    private readonly machine: Machine,
-    readonly context: Context,
-    readonly number: number,
-    steps: readonly Step[],
-  ) {
-    this.entries = new Set(steps.filter((step) => step.isEntry && !step.isInterpreted).map((step) => step.offset));
-    this.interpreted = new Set(steps.filter((step) => step.isInterpreted).map((step) => step.offset));
-    for (const [i, step] of steps.entries()) if (!step.isInterpreted) this.add(step, steps[i + 1]);
-  }
+/** A footprint has these words for each four bytes of code, at an offset that is a multiple of four. */
+export const enum Chunk {
+  Offset,
+  /** A 1 in each byte whose writes have to be seen. The prefetch queue makes that more than the next mask. */
+  Watched,
+  /** The bytes that the region depends on, and what they have to be. */
+  Mask,
+  Value,
+  Size,
+}
 
-  get isStillMapped(): boolean {
-    for (const [offset, address] of this.mappings.values())
-      if (codeAddress(this.machine, this.context, offset) !== address) return false;
-    return true;
-  }
+const enum Header {
+  Mode,
+  Start,
+  Instructions,
+  IsForOptimiser,
+}
 
-  /** Whether memory holds its code again, as after an overlay or a program is loaded a second time. */
-  get isIntact(): boolean {
-    for (const [address, value] of this.bytes) if (this.machine.memory[address] !== value) return false;
-    return this.isStillMapped;
-  }
+export const PARTS_OF_REGION = 6;
 
-  private add(step: Step, next: Step | undefined): void {
-    const { memory, cpu } = this.machine;
-    const { prefetchBytes } = cpu.model;
-    const { offset, address, insn, patched } = step;
+function asBytes({ buffer, byteOffset, byteLength }: Int32Array): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+function asWords({ buffer, byteOffset, length }: Bytes): Int32Array {
+  return new Int32Array(buffer, byteOffset, length >> 2);
+}
+
+/** `byteAt` gives the code at an offset. */
+function footprintOf(steps: readonly Step[], { prefetchBytes }: Model, byteAt: (offset: number) => number): Int32Array {
+  const chunks = new Map<number, number[]>();
+  const add = (offset: number, matters: boolean): void => {
+    const shift = 8 * (offset & 3);
+    const chunk = chunks.get(offset & ~3) ?? [offset & ~3, 0, 0, 0];
+    if (chunk[Chunk.Watched] === 0) chunks.set(offset & ~3, chunk);
+    chunk[Chunk.Watched] |= 1 << shift;
+    if (!matters) return;
+    chunk[Chunk.Mask] |= 0xff << shift;
+    chunk[Chunk.Value] |= byteAt(offset) << shift;
+  };
+  for (let i = 0; i < steps.length; i++) {
+    const { offset, insn, loose, isInterpreted } = steps[i];
+    if (isInterpreted) continue;
     for (let at = 0; at < insn.length; at++) {
-      if (!patched.some(({ valueAt, valueSize }) => at >= valueAt && at < valueAt + valueSize))
-        this.bytes.set(address + at, memory[address + at]);
-      else if (prefetchBytes > 0) this.guarded.add(address + at);
+      const isLoose = (loose & (1 << at)) !== 0;
+      if (!isLoose || prefetchBytes > 0) add(offset + at, !isLoose);
     }
-    for (const at of [0, insn.length - 1])
-      this.mappings.set((this.context.base + offset + at) >> Page.Shift, [offset + at, address + at]);
-    if (!fallsThrough(step) || (next?.offset === endOf(step) && !next.isInterpreted)) return;
-    for (let at = 0; at < prefetchBytes; at++) this.guarded.add((address + insn.length + at) & cpu.memory.addressMask);
+    const next = steps[i + 1];
+    if (!fallsThrough(insn) || (next?.offset === endOf(steps[i]) && !next.isInterpreted)) continue;
+    for (let at = 0; at < prefetchBytes; at++) add(offset + insn.length + at, false);
+  }
+  return Int32Array.from([...chunks.values()].flat());
+}
+
+/** A piece of translated code, and the bytes that it was made from. It does for any segment that holds them. */
+export class Region {
+  readonly mode: number;
+  /** Of its window. */
+  readonly start: number;
+  readonly instructions: number;
+  readonly isForOptimiser: boolean;
+  /** Its place in the table of functions, or -1. */
+  slot = -1;
+  /** When it was last placed or seen running, by the count of such events. */
+  lastUse = 0;
+
+  /** `interpreted` has the offsets that it leaves to a slower engine. */
+  private constructor(
+    private readonly header: Int32Array,
+    readonly footprint: Int32Array,
+    readonly entries: Int32Array,
+    readonly interpreted: Int32Array,
+    readonly code: Code,
+  ) {
+    this.mode = header[Header.Mode];
+    this.start = header[Header.Start];
+    this.instructions = header[Header.Instructions];
+    this.isForOptimiser = header[Header.IsForOptimiser] !== 0;
+  }
+
+  static of(
+    { mode, start, isForOptimiser }: Pick<Region, 'mode' | 'start' | 'isForOptimiser'>,
+    steps: readonly Step[],
+    model: Model,
+    byteAt: (offset: number) => number,
+    code: Code,
+  ): Region {
+    const offsets = (test: (step: Step) => boolean): Int32Array =>
+      Int32Array.from(steps.filter(test), ({ offset }) => offset);
+    return new Region(
+      Int32Array.of(mode, start, steps.length, Number(isForOptimiser)),
+      footprintOf(steps, model, byteAt),
+      offsets(({ isEntry, isInterpreted }) => isEntry && !isInterpreted),
+      offsets(({ isInterpreted }) => isInterpreted),
+      code,
+    );
+  }
+
+  static fromParts([header, footprint, entries, interpreted, bytes, machineCode]: readonly Bytes[]): Region {
+    const code = new Code(bytes, machineCode);
+    return new Region(asWords(header), asWords(footprint), asWords(entries), asWords(interpreted), code);
+  }
+
+  get parts(): Uint8Array[] {
+    const { header, footprint, entries, interpreted, code } = this;
+    return [...[header, footprint, entries, interpreted].map(asBytes), code.bytes, code.machineCode];
+  }
+
+  get size(): number {
+    return this.code.bytes.length + this.code.machineCode.length + this.footprint.byteLength;
+  }
+
+  owns(offset: number): boolean {
+    return (offset & -WINDOW_SIZE) === this.start;
   }
 }

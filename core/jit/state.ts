@@ -1,16 +1,19 @@
 /** The processor's state, and the way from an address to RAM, as WebAssembly sees them. */
 import { Page } from '../cpu/paging.js';
-import { Area } from '../layout.js';
+import { Area, type Seg, type Slot } from '../layout.js';
 import type { FunctionBuilder } from '../wasm/function.js';
 import { type Input, load, type Value } from '../wasm/value.js';
 
-/** `seg` is for a slot that begins an array, when the segment may only be known at run time. */
-export function slot(index: number, seg: Value | number = 0): Value {
-  return typeof seg === 'number'
-    ? load(4, Area.State + 4 * (index + seg))
-    : load(4, Area.State + 4 * index, seg.shl(2));
+export function slot(index: number): Value {
+  return load(4, Area.State + 4 * index);
 }
 
+/** For a slot that begins an array. A segment that is not known yet is given times four. */
+export function segmentSlot(first: Slot, seg: Seg | Value): Value {
+  return typeof seg === 'number' ? slot(first + seg) : load(4, Area.State + 4 * first, seg);
+}
+
+/** `seg` is for a slot that begins an array, when the segment is only known at run time. */
 export function setSlot(f: FunctionBuilder, index: number, value: Input, seg?: Value): void {
   f.store(4, Area.State + 4 * index, value, seg?.shl(2));
 }

@@ -5,11 +5,9 @@ import type { Operation } from '../cpu/operations.js';
 /** One instruction of a region. */
 export interface Step {
   readonly offset: number;
-  /** The physical address of its first byte. */
-  readonly address: number;
   readonly insn: Instruction;
-  /** Operands whose value the program keeps changing, so that it has to be read when it is used. */
-  readonly patched: readonly Operand[];
+  /** A bit for each byte that is read when it runs: the program keeps changing it, or it may have been relocated. */
+  loose: number;
   /** Whether guesses about its accesses have proved wrong; see locator.ts. */
   readonly isCareful: boolean;
   /** Whether it is left to the interpreter. */
@@ -20,7 +18,10 @@ export interface Step {
   liveFlags: number;
 }
 
-const NEVER_FALL_THROUGH: readonly Operation[] = [
+/** After a port has been used there is a checkpoint, as after a jump. */
+const NEVER_FALL_THROUGH = new Set<Operation>([
+  'in',
+  'out',
   'jmp',
   'call',
   'ret',
@@ -33,7 +34,7 @@ const NEVER_FALL_THROUGH: readonly Operation[] = [
   'iret',
   'service',
   'invalid',
-];
+]);
 
 /** With only registers for operands, these cannot leave translated code, and write all the flags that they may. */
 const SELF_CONTAINED = new Set<Operation>([
@@ -65,12 +66,16 @@ export function isPatchable({ opcode }: Instruction): boolean {
   return PATCHABLE.test(opcode.operation);
 }
 
+export function isLoose({ loose }: Step, { valueAt, valueSize }: Operand): boolean {
+  return valueSize > 0 && (loose & (1 << valueAt)) !== 0;
+}
+
 export function endOf({ offset, insn }: Step): number {
   return offset + insn.length;
 }
 
-export function fallsThrough({ insn }: Step): boolean {
-  return !NEVER_FALL_THROUGH.includes(insn.opcode.operation);
+export function fallsThrough({ opcode }: Instruction): boolean {
+  return !NEVER_FALL_THROUGH.has(opcode.operation);
 }
 
 /** Where a relative jump or call goes. */
@@ -97,6 +102,6 @@ export function markLiveFlags(steps: readonly Step[]): void {
   for (let i = steps.length - 1; i >= 0; i--) {
     const next = steps[i + 1];
     steps[i].liveFlags =
-      fallsThrough(steps[i]) && next?.offset === endOf(steps[i]) ? liveBefore(next) : Flag.Arithmetic;
+      fallsThrough(steps[i].insn) && next?.offset === endOf(steps[i]) ? liveBefore(next) : Flag.Arithmetic;
   }
 }

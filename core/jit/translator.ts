@@ -1,215 +1,283 @@
-import type { Cpu } from '../cpu/cpu.js';
-import { type Accelerator, Handoff, HOT, VISITS_MASK } from '../cpu/interpreter.js';
+import { Checkpoint, type Cpu } from '../cpu/cpu.js';
 import { Seg, Slot } from '../layout.js';
-import type { Machine } from '../machine.js';
-import type { WasmFunction } from '../wasm/module.js';
-import { CodeCache } from './code-cache.js';
-import { compile } from './compiler.js';
-import { buildDispatcher, Exit } from './dispatcher.js';
+import { Code } from '../wasm/code.js';
+import { writeRegion } from './compiler.js';
+import { Economy, type Heat, JUMPS_PER_SAMPLE } from './economy.js';
 import { Explorer } from './explorer.js';
 import { FlatTlb } from './flat-tlb.js';
-import { HelperLibrary } from './helpers.js';
-import { Mode, modeOf } from './mode.js';
-import { Region } from './region.js';
+import { Functions } from './functions.js';
+import { Mode } from './mode.js';
+import { type Placement, Placements } from './placements.js';
+import { Program } from './program.js';
+import type { QuickLoop, RegionMaker } from './quick/quick-loop.js';
+import { Region, WINDOW_SIZE } from './region.js';
+import { MAX_VISITS, SITE_MASK } from './sites.js';
+import type { Workshop } from './workshop.js';
 
-/** A region is made of the code that has run in a window of this many bytes, and some that it leads to. */
-const WINDOW_SIZE = 1024;
-const REACH = 400;
-/**
- * A window is translated once it has had this many interpreted jumps, plus so many for each place that they go to,
- * which is about what translating it costs. A program that has proved to be long-running is trusted much sooner.
- */
-const LEAST_HEAT = 5000;
-const HEAT_PER_SEED = 2000;
-const PROVEN_AFTER = 1_500_000;
-const PROVEN_DISCOUNT = 5;
-/** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
-const MAX_DOUBLINGS = 8;
-/** Between two looks at an untranslated place, the interpreter counts this many visits by itself. */
-const VISITS_PER_LOOK = 200;
-/** How many earlier translations a window keeps, in case their code comes back. */
-const MAX_VERSIONS = 4;
-/** When any of these is reached, everything is thrown away. */
-const MAX_REGIONS = 2048;
-const MAX_INSTRUCTIONS = 150_000;
+/** How far a region goes beyond its window, in instructions. */
+const REACH = { baseline: 30, optimised: 400 };
+const LEAST_VISITS = 3;
+const INSTRUCTIONS_PER_SEED = 6;
+/** A byte that has been stored to this often under translated code is expected to change again. */
+const VOLATILE_AFTER = 2;
+/** Code that has changed in this many bytes was replaced, and not patched. */
+const REPLACED = 12;
+/** So many wrong guesses at one instruction take about as long as translating it again. */
+const CAREFUL_AFTER = 5000;
+/** Beyond these, the program that ran longest ago is let go. */
+const MAX_PROGRAMS = { count: 200, size: 24 << 20 };
 const MAX_WINDOWS = 20_000;
 
-class Window {
-  heat = 0;
-  /** The heat at which it is next worth considering. */
-  due = 0;
-  translations = 0;
-  /** The newest last. At most one is active. */
-  versions: Region[] = [];
-
-  constructor(
-    readonly mode: number,
-    readonly base: number,
-    readonly start: number,
-  ) {}
-
-  readonly owns = (offset: number): boolean => offset >= this.start && offset < this.start + WINDOW_SIZE;
+/** A window of code in one mode and segment, while one program runs. */
+interface Window extends Heat {
+  readonly program: Program;
+  readonly mode: number;
+  readonly base: number;
+  readonly start: number;
+  /** A guess at the instructions that a region would have. */
+  instructions: number;
+  /** By offset. */
+  readonly stores: Map<number, number>;
+  readonly wrongGuesses: Map<number, number>;
 }
 
 export interface TranslatorOptions {
-  /** Translates all code when it is first reached, for tests. */
-  eager?: boolean;
+  /** Translates all code when it is first reached, for tests: as for the baseline compiler, or for the optimiser. */
+  eager?: 'baseline' | 'optimised';
 }
 
-/** Decides what to translate and when, and runs it. */
-export class Translator implements Accelerator {
-  /** How many regions have been made since everything was last thrown away. */
+/** Decides what to translate and when, and finds the translations that there are for the code that is running. */
+export class Translator implements RegionMaker {
+  /** How many regions it has written. */
   regionCount = 0;
   private readonly cpu: Cpu;
-  private readonly visits: Uint8Array;
-  private readonly cache: CodeCache;
+  private readonly workshop: Workshop;
+  private readonly placements: Placements;
+  private readonly functions: Functions;
   private readonly flatTlb: FlatTlb;
-  private readonly library: HelperLibrary;
-  private readonly isEager: boolean;
+  private readonly economy: Economy;
+  /** The one that ran longest ago comes first. */
+  private readonly programs = new Map<string, Program>();
+  private program: Program;
+  /** The linear address at which it was loaded. */
+  private origin = 0;
   private readonly windows = new Map<string, Window>();
-  private instructions = 0;
-  private totalJumps = 0;
+  /** Stores that have removed a placement, and are yet to be looked into. */
+  private readonly stores: [Placement, number][] = [];
   /** The count of the TLB's changes at the last wrong guess. */
   private tlbChanges = 0;
-  private built: { dispatch: WasmFunction; table: WebAssembly.Table } | undefined;
 
   constructor(
-    private readonly machine: Machine,
-    { eager = false }: TranslatorOptions = {},
+    loop: QuickLoop,
+    private readonly options: TranslatorOptions = {},
   ) {
-    this.cpu = machine.cpu;
-    this.visits = machine.interpreter.visits;
-    this.cache = new CodeCache(machine);
-    this.flatTlb = new FlatTlb(machine.cpu);
-    this.library = new HelperLibrary(machine);
-    this.isEager = eager;
-    if (eager) this.visits.fill(HOT);
+    const { workshop } = loop;
+    this.workshop = workshop;
+    this.cpu = workshop.machine.cpu;
+    this.placements = new Placements(this.cpu, workshop.sites);
+    this.placements.onStore = (placement, offset) => this.stores.push([placement, offset]);
+    this.functions = new Functions(workshop, this.placements);
+    this.flatTlb = new FlatTlb(this.cpu);
+    this.economy = new Economy(workshop.host.compilers === undefined);
+    this.program = new Program(workshop);
+    this.cpu.state[Slot.UntilSample] = options.eager ? 0 : JUMPS_PER_SAMPLE;
+    loop.maker = this;
   }
 
-  run(atCheckpoint: boolean): Handoff {
-    const { cpu, cache } = this;
-    const { state } = cpu;
-    if (cpu.memory.journal !== undefined || cpu.memory.window || cpu.nmiBlocked) return Handoff.Untranslated;
-    const mode = modeOf(cpu);
-    if (mode & Mode.Paged) cache.checkMappings();
-    if (!cache.hasEntry(mode, state[Slot.Base + Seg.CS], cpu.eip) && !(atCheckpoint && this.findOrMake(mode)))
-      return Handoff.Untranslated;
-    state[Slot.Mode] = mode;
-    for (;;) {
-      if (mode & Mode.Flat) this.flatTlb.update();
-      const handoff = this.backend.dispatch();
-      if (handoff === Exit.Interrupted) return Handoff.AtCheckpoint;
-      if (handoff === Exit.WrongGuess) return this.noteWrongGuess();
-      if (handoff !== Exit.Unexplored) return handoff;
-      // The place counts as if a jump had gone there.
-      const site = (state[Slot.Base + Seg.CS] + cpu.eip) & VISITS_MASK;
-      if (this.visits[site] < HOT) this.visits[site]++;
-      else if (this.findOrMake(mode)) continue;
-      return Handoff.Untranslated;
-    }
-  }
-
-  clear(): void {
-    this.cache.clear();
+  /** Says which program is running, so that what is known of it is found. */
+  enter(name: string, origin: number): void {
+    const { programs } = this;
+    this.examineStores();
+    this.program = programs.get(name) ?? new Program(this.workshop, name);
+    this.origin = origin;
     this.windows.clear();
-    while (this.regionCount > 0) this.built?.table.set(--this.regionCount, null);
-    this.instructions = 0;
+    this.economy.noteProgram(this.program.account);
+    if (!programs.delete(name)) this.makeRoom();
+    programs.set(name, this.program);
   }
 
-  /** Built when first needed, so that short runs do not pay for it. */
-  private get backend(): NonNullable<Translator['built']> {
-    if (this.built === undefined) {
-      const table = new WebAssembly.Table({ element: 'anyfunc', initial: MAX_REGIONS, maximum: MAX_REGIONS });
-      this.built = { table, dispatch: buildDispatcher(this.cpu.memory.wasm, table) };
+  /** Some memory has been given to a new program. */
+  noteLoad(address: number, length: number): void {
+    this.placements.removeWithin(address, length);
+    this.workshop.sites.forget(address, length);
+  }
+
+  save(): void {
+    for (const program of this.programs.values()) program.save();
+  }
+
+  prepare(mode: number): void {
+    this.placements.checkMappings();
+    if (mode & Mode.Flat) this.flatTlb.update();
+    if (this.options.eager) this.cpu.state[Slot.UntilSample] = Number(this.cpu.checkpoint === Checkpoint.None);
+  }
+
+  sample(mode: number): number {
+    const { cpu, economy, placements } = this;
+    const offset = cpu.eip;
+    this.examineStores();
+    const window = this.windowAt(mode);
+    const { base, start } = window;
+    const placed = placements.inWindow(mode, base, start);
+    if (placed?.region.entries.includes(offset)) placements.enter(placed);
+    else if (!placed?.region.interpreted.includes(offset)) {
+      economy.noteSample(window, window.program.account);
+      if (placed || !this.recall(window)) this.consider(window, placed?.region);
     }
-    return this.built;
+    if (mode & Mode.Flat) this.flatTlb.update();
+    return this.options.eager ? Number(!placements.at(mode, base, offset)) : JUMPS_PER_SAMPLE;
+  }
+
+  noteSlice(mode: number, clocks: number): void {
+    const placed = this.placements.at(mode, this.cpu.state[Slot.Base + Seg.CS], this.cpu.eip);
+    if (placed === undefined || this.options.eager) return;
+    const { region } = placed;
+    const window = this.windowAt(mode, placed.base, region.start);
+    this.functions.use(region);
+    this.economy.noteTranslated(window, window.program.account, clocks);
+    if (!region.isForOptimiser && this.economy.isWorthOptimising(window, region.instructions))
+      this.translate(window, region, true);
   }
 
   /** One that follows a change in the TLB does not count, as it may only be a page that is not there yet. */
-  private noteWrongGuess(): Handoff {
+  noteWrongGuess(mode: number): void {
     const { state, eip, mmu } = this.cpu;
-    const { paging } = mmu;
-    if (paging.changes === this.tlbChanges) this.cache.noteWrongGuess(paging.peek(state[Slot.Base + Seg.CS] + eip));
-    this.tlbChanges = paging.changes;
-    return Handoff.BeforeInstruction;
+    const isCounted = mmu.paging.changes === this.tlbChanges;
+    this.tlbChanges = mmu.paging.changes;
+    const { wrongGuesses } = this.windowAt(mode);
+    const count = (wrongGuesses.get(eip) ?? 0) + Number(isCounted);
+    wrongGuesses.set(eip, count % CAREFUL_AFTER);
+    if (count < CAREFUL_AFTER) return;
+    for (const { region, base } of this.placements.holding(mode, state[Slot.Base + Seg.CS], eip)) {
+      const window = this.windowAt(mode, base, region.start);
+      window.notes.careful.push(eip);
+      this.discard(window, region);
+    }
   }
 
-  private windowAt(mode: number, base: number, offset: number): Window {
-    const start = (offset & -WINDOW_SIZE) >>> 0;
+  private windowAt(
+    mode: number,
+    base = this.cpu.state[Slot.Base + Seg.CS],
+    start = this.cpu.eip & -WINDOW_SIZE,
+  ): Window {
     const key = `${mode}:${base}:${start}`;
-    const window = this.windows.get(key) ?? new Window(mode, base, start);
+    const known = this.windows.get(key);
+    if (known) return known;
+    if (this.windows.size >= MAX_WINDOWS) this.windows.clear();
+    const { program } = this;
+    const notes = program.notesOn(mode, mode & Mode.Descriptors ? base : base - this.origin, start);
+    const counts = { recent: 0, instructions: 0, stores: new Map(), wrongGuesses: new Map() };
+    const window = { program, notes, mode, base, start, ...counts };
     this.windows.set(key, window);
     return window;
   }
 
-  /** Returns whether there now is an entry for CS:EIP. */
-  private findOrMake(mode: number): boolean {
-    const { cache, cpu } = this;
-    const [base, offset] = [cpu.state[Slot.Base + Seg.CS], cpu.eip];
-    if (this.regionCount >= MAX_REGIONS || this.instructions >= MAX_INSTRUCTIONS || this.windows.size >= MAX_WINDOWS)
-      this.clear();
-    const window = this.windowAt(mode, base, offset);
-    const active = window.versions.find((region) => cache.active.has(region));
-    const returned = active
-      ? undefined
-      : window.versions.findLast((region) => region.entries.has(offset) && !region.isMistaken && region.isIntact);
-    if (active?.entries.has(offset)) cache.addEntry(active, offset);
-    else if (returned) cache.activate(returned, window.owns);
-    else this.warm(window, offset, active);
-    return cache.hasEntry(mode, base, offset);
+  /** Returns whether there is a region for the window's bytes, even if it is not worth starting yet. */
+  private recall(window: Window): boolean {
+    const { program, mode, base, start } = window;
+    const region = program.regionsFor(mode, start).find((each) => this.placements.fits(each, base));
+    if (region === undefined) return false;
+    const isCheap = region.slot >= 0 || region.code.isOptimised || this.options.eager;
+    if (isCheap || this.economy.isWorthStarting(window, region.instructions)) this.place(region, base);
+    // That time was not spent for want of a translation.
+    window.notes.interpreted = 0;
+    return true;
   }
 
-  private warm(window: Window, offset: number, active: Region | undefined): void {
-    // A place that shares its count with an entry point has to stay hot.
-    const counts = !this.isEager && !this.cache.isTaken(window.base, offset);
-    if (counts) this.visits[(window.base + offset) & VISITS_MASK] = HOT - VISITS_PER_LOOK;
-    if (active?.interpreted.has(offset)) return;
-    const jumps = counts ? VISITS_PER_LOOK : 1;
-    this.totalJumps += jumps;
-    window.heat += this.totalJumps > PROVEN_AFTER ? PROVEN_DISCOUNT * jumps : jumps;
-    if (window.heat < Math.max(window.due, this.isEager ? 0 : LEAST_HEAT)) return;
-    const seeds = [offset, ...this.seedsIn(window)];
-    const cost = this.isEager ? 1 : LEAST_HEAT + HEAT_PER_SEED * seeds.length;
-    window.due = cost * 2 ** Math.min(window.translations, MAX_DOUBLINGS);
-    if (window.heat >= window.due) this.translate(window, seeds);
+  private consider(window: Window, old: Region | undefined): void {
+    const { economy } = this;
+    const { eager } = this.options;
+    if (eager) {
+      if (++window.instructions < 2 ** Math.min(window.notes.translations, 8)) return;
+      window.instructions = 0;
+    } else {
+      if (!economy.isWorthWriting(window, window.instructions)) return;
+      window.instructions = Math.max(INSTRUCTIONS_PER_SEED * this.seedsIn(window).length, old?.instructions ?? 0);
+      if (!economy.isWorthWriting(window, window.instructions)) return;
+    }
+    window.notes.translations++;
+    this.translate(
+      window,
+      old,
+      eager ? eager === 'optimised' : economy.alwaysOptimises || old?.isForOptimiser === true,
+    );
   }
 
-  private seedsIn({ start, base, versions }: Window): number[] {
-    if (this.isEager) return versions.flatMap((region) => [...region.entries]);
+  private seedsIn({ mode, base, start }: Window): number[] {
+    const { counts } = this.workshop.sites;
     const seeds: number[] = [];
-    for (let offset = start; offset < start + WINDOW_SIZE; offset++)
-      if (this.visits[(base + offset) & VISITS_MASK] > 0) seeds.push(offset);
+    for (let offset = start; offset < start + WINDOW_SIZE; offset++) {
+      const count = counts[(base + offset) & SITE_MASK];
+      if (count >= LEAST_VISITS && (count <= MAX_VISITS || this.placements.at(mode, base, offset))) seeds.push(offset);
+    }
     return seeds;
   }
 
-  private translate(window: Window, seeds: number[]): void {
-    const { machine, cache, backend } = this;
-    const { mode, base, start } = window;
-    const context = { mode, base, limit: this.cpu.state[Slot.Limit + Seg.CS] };
-    // A window that has been found wanting once is likely to be so again.
-    const isThorough = this.isEager || window.versions.some((region) => cache.active.has(region));
-    const steps = new Explorer(machine, context, {
-      seeds,
+  /** `old` is the region that the new one is to replace. */
+  private translate(window: Window, old: Region | undefined, isForOptimiser: boolean): void {
+    const { machine, sites } = this.workshop;
+    const { program, notes, mode, base, start } = window;
+    const context = { mode, limit: this.cpu.state[Slot.Limit + Seg.CS] };
+    const seeds = [this.cpu.eip, ...this.seedsIn(window), ...(old?.entries.filter((entry) => old.owns(entry)) ?? [])];
+    const explorer = new Explorer(machine, sites, context, {
+      ...notes,
+      base,
       start,
-      end: start + WINDOW_SIZE,
-      reach: REACH,
-      isThorough,
-      isVolatile: (address) => cache.isVolatile(address),
-      isCareful: (address) => cache.isCareful(address),
-    }).explore();
-    window.heat = 0;
-    window.translations++;
+      seeds,
+      reach: isForOptimiser ? REACH.optimised : REACH.baseline,
+      followsCalls: isForOptimiser,
+      // A window that has been found wanting is likely to be so again.
+      leastVisits: this.options.eager || notes.translations > 2 ? 0 : LEAST_VISITS,
+    });
+    const steps = this.placements.allows(mode, base) ? explorer.explore() : [];
+    this.economy.noteWriting(window, steps.length, isForOptimiser);
     if (steps.length === 0) return;
+    const code = new Code(writeRegion(machine, context, steps, isForOptimiser));
+    const region = Region.of({ mode, start, isForOptimiser }, steps, this.cpu.model, explorer.byteAt, code);
+    this.regionCount++;
+    if (old) this.discard(window, old);
+    for (const lost of program.add(region)) this.functions.drop(lost);
+    this.place(region, base);
+  }
 
-    const region = new Region(machine, context, this.regionCount++, steps);
-    this.instructions += steps.length;
-    backend.table.set(region.number, compile(machine, this.library, context, steps));
-    const superseded = window.versions.filter((version) => cache.active.has(version) || version.isIntact);
-    window.versions = [...window.versions.filter((version) => !superseded.includes(version)), region];
-    for (const old of [...superseded, ...window.versions.splice(0, window.versions.length - MAX_VERSIONS)]) {
-      cache.deactivate(old);
-      backend.table.set(old.number, null);
+  private place(region: Region, base: number): void {
+    this.functions.use(region);
+    this.placements.add(region, base);
+  }
+
+  private discard({ program }: Window, region: Region): void {
+    program.remove(region);
+    this.functions.drop(region);
+  }
+
+  /** By now it shows whether they patched some code, or were the first of many that put other code in its place. */
+  private examineStores(): void {
+    for (let store = this.stores.pop(); store !== undefined; store = this.stores.pop()) {
+      const [{ region, base }, offset] = store;
+      const changed = this.placements.differences(region, base, REPLACED);
+      if (changed.length >= REPLACED) {
+        this.workshop.sites.forget(base + region.start, WINDOW_SIZE);
+        continue;
+      }
+      const window = this.windowAt(region.mode, base, region.start);
+      const { volatile } = window.notes;
+      for (const at of new Set([offset, ...changed])) {
+        window.stores.set(at, (window.stores.get(at) ?? 0) + 1);
+        if ((window.stores.get(at) ?? 0) >= VOLATILE_AFTER && !volatile.includes(at)) volatile.push(at);
+        if (volatile.includes(at)) this.discard(window, region);
+      }
     }
-    cache.activate(region, window.owns);
+  }
+
+  private makeRoom(): void {
+    const { programs } = this;
+    let size = [...programs.values()].reduce((sum, program) => sum + program.size, 0);
+    for (const [name, program] of programs) {
+      if (programs.size < MAX_PROGRAMS.count && size < MAX_PROGRAMS.size) return;
+      size -= program.size;
+      program.save();
+      for (const region of program.all) this.functions.drop(region);
+      programs.delete(name);
+    }
   }
 }

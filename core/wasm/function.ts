@@ -1,4 +1,4 @@
-import { type Input, i32, i64, Op, STORES, Type, Value, writeMemoryOp, writeUnsigned, ZERO } from './value.js';
+import { type Input, i32, i64, LOADS, Op, STORES, Type, Value, writeMemoryOp, writeUnsigned, ZERO } from './value.js';
 
 const NO_RESULT = 0x40;
 
@@ -28,6 +28,21 @@ export class Local extends Value {
     this.like(value).writeTo(this.owner.code);
     this.owner.code.push(Op.LocalSet);
     writeUnsigned(this.owner.code, this.index);
+    return this;
+  }
+}
+
+/** A word at a fixed place in memory, which can stand in for a local. */
+export class Stored extends Value {
+  constructor(
+    private readonly owner: FunctionBuilder,
+    private readonly address: number,
+  ) {
+    super(Type.I32, LOADS[4], [ZERO], address);
+  }
+
+  set(value: Input): this {
+    this.owner.store(4, this.address, value);
     return this;
   }
 }
@@ -97,6 +112,12 @@ export class FunctionBuilder {
     address.writeTo(this.code);
     (size === 8 ? i64(value) : i32(value)).writeTo(this.code);
     writeMemoryOp(this.code, STORES[size], offset);
+  }
+
+  /** Evaluates a call for its effects alone. */
+  perform(call: Value): void {
+    call.writeTo(this.code);
+    this.code.push(Op.Drop);
   }
 
   if(condition: Value, then: () => void, otherwise?: () => void): void {

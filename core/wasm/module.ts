@@ -24,6 +24,13 @@ const SHARED_OF_ANY_SIZE = [3, 0, 0x80, 0x80, 0x04];
 
 export type WasmFunction = (...parameters: number[]) => number;
 
+export type Exports = Record<string, WasmFunction>;
+
+/** `imports` has a property for each label that the module imports. */
+export function link(module: WebAssembly.Module, imports: object): Exports {
+  return new WebAssembly.Instance(module, { host: imports as WebAssembly.ModuleImports }).exports as Exports;
+}
+
 function counted(count: number, bytes: number[]): number[] {
   const out: number[] = [];
   writeUnsigned(out, count);
@@ -46,7 +53,7 @@ function section(id: Section, items: readonly number[][]): number[] {
 export class ModuleBuilder {
   private readonly types: number[][] = [];
   private readonly imports: number[][] = [];
-  private readonly imported: Record<string, WebAssembly.ImportValue> = {};
+  private readonly imported: Record<string, unknown> = {};
   private readonly functions: number[][] = [];
   private readonly exports: number[][] = [];
   private readonly bodies: number[][] = [];
@@ -57,15 +64,16 @@ export class ModuleBuilder {
     this.addImport('memory', memory, [Kind.Memory, ...limits]);
   }
 
-  importFunction(label: string, parameters: readonly Type[], implementation: WasmFunction): Callee {
+  /** A module that is only to be encoded needs no implementations. */
+  importFunction(label: string, parameters: readonly Type[], implementation?: WasmFunction): Callee {
     this.addImport(label, implementation, [Kind.Function, this.typeOf(parameters)]);
     return new Callee(this.functionCount++, parameters);
   }
 
   /** Returns a way to call the table's functions, which all take one 32-bit value. */
-  importTable(table: WebAssembly.Table): (index: Value, argument: Value) => Value {
+  importTable(): (index: Value, argument: Value) => Value {
     const type = this.typeOf([Type.I32]);
-    this.addImport('table', table, [Kind.Table, FUNCTION_REFERENCE, ...NO_MINIMUM]);
+    this.addImport('table', undefined, [Kind.Table, FUNCTION_REFERENCE, ...NO_MINIMUM]);
     return (index, argument) => new Value(Type.I32, Op.CallIndirect, [argument, index], type);
   }
 
@@ -80,7 +88,11 @@ export class ModuleBuilder {
     return new Callee(this.functionCount++, parameters);
   }
 
-  instantiate(): Record<string, WasmFunction> {
+  instantiate(): Exports {
+    return link(new WebAssembly.Module(this.encode()), this.imported);
+  }
+
+  encode(): Uint8Array<ArrayBuffer> {
     const bytes = HEADER.concat(
       section(Section.Types, this.types),
       section(Section.Imports, this.imports),
@@ -88,11 +100,10 @@ export class ModuleBuilder {
       section(Section.Exports, this.exports),
       section(Section.Code, this.bodies),
     );
-    const module = new WebAssembly.Module(new Uint8Array(bytes));
-    return new WebAssembly.Instance(module, { host: this.imported }).exports as Record<string, WasmFunction>;
+    return new Uint8Array(bytes);
   }
 
-  private addImport(label: string, value: WebAssembly.ImportValue, description: number[]): void {
+  private addImport(label: string, value: unknown, description: number[]): void {
     this.imported[label] = value;
     this.imports.push([...name('host'), ...name(label), ...description]);
   }

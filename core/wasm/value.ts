@@ -21,6 +21,7 @@ export const enum Op {
   Return = 0x0f,
   Call = 0x10,
   CallIndirect = 0x11,
+  Drop = 0x1a,
   Select = 0x1b,
   LocalGet = 0x20,
   LocalSet = 0x21,
@@ -85,6 +86,8 @@ export class Value {
   }
 
   add(other: Input): Value {
+    if (typeof other !== 'number') return this.binary(0x6a, other);
+    if (this.op === Op.I32Const) return i32(this.immediate + other);
     return other === 0 ? this : this.binary(0x6a, other);
   }
   sub(other: Input): Value {
@@ -118,7 +121,7 @@ export class Value {
     return this.shift(0x76, count);
   }
   negate(): Value {
-    return this.like(0).sub(this);
+    return this.op === Op.I32Const ? i32(-this.immediate) : this.like(0).sub(this);
   }
   clz(): Value {
     return this.unary(this.type, this.pick(0x67, WIDER_ARITHMETIC));
@@ -208,6 +211,30 @@ export class Value {
   }
 }
 
+class Conditional extends Value {
+  constructor(
+    private readonly condition: Value,
+    private readonly ifTrue: Value,
+    private readonly ifFalse: Value,
+  ) {
+    super(ifTrue.type, Op.If);
+  }
+
+  override writeTo(out: number[]): void {
+    this.condition.writeTo(out);
+    out.push(Op.If, this.type);
+    this.ifTrue.writeTo(out);
+    out.push(Op.Else);
+    this.ifFalse.writeTo(out);
+    out.push(Op.End);
+  }
+}
+
+/** As `Value.choose`, but only the one that is chosen is evaluated. */
+export function either(condition: Value, ifTrue: Value, ifFalse: Value): Value {
+  return new Conditional(condition, ifTrue, ifFalse);
+}
+
 export function i32(value: Input): Value {
   return isValue(value) ? value : new Value(Type.I32, Op.I32Const, NO_INPUTS, Number(value) | 0);
 }
@@ -222,7 +249,7 @@ export function i64(value: Input): Value {
 }
 
 /** By size in bytes. */
-const LOADS: Readonly<Record<number, number>> = { 1: 0x2d, 2: 0x2f, 4: 0x28, 8: 0x29 };
+export const LOADS: Readonly<Record<number, number>> = { 1: 0x2d, 2: 0x2f, 4: 0x28, 8: 0x29 };
 export const STORES: Readonly<Record<number, number>> = { 1: 0x3a, 2: 0x3b, 4: 0x36, 8: 0x37 };
 export const ZERO = i32(0);
 

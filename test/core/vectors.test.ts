@@ -33,18 +33,17 @@ describeWithVectors('cases recorded from real processors', () => {
       expect(count).to.equal(total / sampled(stride));
       expect(stepper.translated, 'cases that stayed in translated code').to.be.above(count / 4);
     });
-  }
 
-  it("give the 80286's results in the quick loop", () => {
-    const machine = new Machine({ cpu: '286' });
-    const stepper = new QuickStepper(machine);
-    for (const test of readVectors('80286', 200)) replay(machine, test, stepper.step);
-    stepper.patience.first = 1;
-    const cases = readVectors('80286', sampled(10));
-    const { count, failures } = checkAll(cases, (test) => replay(machine, test, stepper.step));
-    expect(failures).to.deep.equal([]);
-    expect(stepper.taken, 'cases that stayed in the quick loop').to.be.above(count / 2);
-  });
+    it(`give the ${name}'s results in the quick loop`, () => {
+      const machine = new Machine(options);
+      const stepper = new QuickStepper(machine);
+      for (const test of readVectors(name, stride / 4)) run(machine, test, stepper.step);
+      stepper.write();
+      const { count, failures } = checkAll(readVectors(name, sampled(10)), (test) => run(machine, test, stepper.step));
+      expect(failures).to.deep.equal([]);
+      expect(stepper.taken, 'cases that stayed in the quick loop').to.be.above(count / (name === 'x87' ? 4 : 2));
+    });
+  }
 });
 
 describeWithRecorder("cases freshly recorded from the host's x87", () => {

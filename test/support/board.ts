@@ -1,7 +1,7 @@
 import { Bios } from '../../bios/bios.ts';
-import { Translator } from '../../core/jit/translator.ts';
 import { Pc } from '../../core/pc.ts';
 import { assemble } from './asm.ts';
+import { attachEngine } from './engines.ts';
 
 /** The board alone, with a clock that moves only by `pass(microseconds)`. It is 09:00 on Tuesday 11 June 1991. */
 export function board(options) {
@@ -37,7 +37,7 @@ export function boot(engine, source, options) {
   const time = { mode: 'repeatable', megahertz: 10, start: 0, hostNow: () => 0 };
   const { pc } = board({ time, ...options });
   const { machine, cpu } = pc;
-  if (engine === 'translator') machine.interpreter.accelerator = new Translator(machine, { eager: true });
+  attachEngine(machine, engine);
   const code = assemble(
     `xor ax, ax | mov ds, ax | mov ss, ax | mov sp, ${ORIGIN} | ${source} | end: out ${END_PORT}, al | jmp end`,
     ORIGIN,

@@ -1,13 +1,13 @@
 /** A booted machine with a program standing by, so that a test can set registers, issue an interrupt and look. */
 import { Code } from '../../bios/rom.ts';
 import { Flag } from '../../core/cpu/flags.ts';
-import { Translator } from '../../core/jit/translator.ts';
 import { farPointer, linear } from '../../core/memory.ts';
 import { MemoryDrive } from '../../session/host/memory-drive.ts';
 import { parseKeyScript } from '../../session/input/key-script.ts';
 import { checkOptions } from '../../session/options.ts';
 import { Session } from '../../session/session.ts';
 import { assemble } from './asm.ts';
+import { attachEngine } from './engines.ts';
 
 /** Offsets in the program's one segment. */
 const CODE = 0x100;
@@ -69,7 +69,9 @@ export class TestDos {
       { ...this.sinks, stdin: typeof stdin === 'string' ? latin1(stdin) : stdin, watchesScreen: false },
     );
     const { services, pc } = this.kernel;
-    if (translated) pc.machine.interpreter.accelerator = new Translator(pc.machine, { eager: true });
+    // These tests do not wait for the engines to be loaded.
+    pc.machine.interpreter.untilBusy = 0;
+    if (translated) attachEngine(pc.machine, 'optimiser');
     const stop = services.install(() => {
       this.stopped = true;
       pc.suspend();

@@ -1,26 +1,56 @@
 import { Fault, GENERAL_PROTECTION } from '../../core/cpu/faults.ts';
-import { QuickLoop, Translator } from '../../core/jit/index.ts';
-import { Field, RECORD_MASK } from '../../core/jit/quick/records.ts';
-import { Area, MAX_INT32, Slot } from '../../core/layout.ts';
+import { MARGIN } from '../../core/cpu/fetcher.ts';
+import { writeRegion } from '../../core/jit/compiler.ts';
+import { Explorer } from '../../core/jit/explorer.ts';
+import { QuickLoop, Translator, Workshop } from '../../core/jit/index.ts';
+import { modeOf } from '../../core/jit/mode.ts';
+import { MAX_INT32, Seg, Slot } from '../../core/layout.ts';
 import { Machine } from '../../core/machine.ts';
+import { Code } from '../../core/wasm/code.ts';
 import { assemble } from './asm.ts';
 
-/** How soon the quick loop is made, and made again, in tests. */
-export const IMPATIENT = { first: 10, again: 30 };
+/** How soon the quick loop is given code, in tests. */
+export const IMPATIENT = { least: 10, perForm: 1 };
+const NEVER = { least: Number.POSITIVE_INFINITY, perForm: 0 };
 
-export const ENGINES = ['reference', 'interpreter', 'translator'];
+/**
+ * The reference runs only the executors, and the interpreter has its quick loop. The other two translate all code: as
+ * for the baseline compiler, with an empty quick loop; and as for the optimiser, with a quick loop that learns.
+ */
+export const ENGINES = ['reference', 'interpreter', 'translator', 'optimiser'];
 
-/** A bare machine that runs only the executors, the interpreter with its quick loop, or all code translated. */
-export function machineFor(engine, options) {
-  const machine = new Machine(options);
-  if (engine === 'interpreter') machine.interpreter.innerLoop = new QuickLoop(machine, IMPATIENT);
-  if (engine === 'translator') machine.interpreter.accelerator = new Translator(machine, { eager: true });
+/** Returns the translator, if the engine has one. `host` may have a store. */
+export function attachEngine(machine, engine, host = {}) {
   if (engine === 'reference') {
     // Journalling keeps every instruction off the fast paths.
-    machine.cpu.memory.journal = { has: () => true };
+    machine.cpu.memory.journal = { has: () => true, set: () => {} };
     machine.cpu.mmu.refresh();
+    return undefined;
   }
+  const loop = new QuickLoop(new Workshop(machine, host), engine === 'translator' ? NEVER : IMPATIENT);
+  machine.interpreter.innerLoop = loop;
+  machine.interpreter.untilBusy = 0;
+  if (engine === 'interpreter') return undefined;
+  return new Translator(loop, { eager: engine === 'translator' ? 'baseline' : 'optimised' });
+}
+
+/** A bare machine with one of the engines. */
+export function machineFor(engine, options, host) {
+  const machine = new Machine(options);
+  attachEngine(machine, engine, host);
   return machine;
+}
+
+/** How many regions a machine has written. */
+export function regionsOf(machine) {
+  return machine.interpreter.innerLoop?.maker?.regionCount ?? 0;
+}
+
+/** A store in memory, which gives out copies as a real one would. */
+export function memoryStore() {
+  const files = new Map();
+  const copy = (parts) => parts?.map((part) => part.slice());
+  return { files, read: (name) => copy(files.get(name)), write: (name, parts) => files.set(name, copy(parts)) };
 }
 
 /** Runs until a checkpoint after so many clocks, or a halt. Returns the clocks used. */
@@ -38,7 +68,7 @@ export function runToHalt(machine, clocks = 1_000_000) {
   return used;
 }
 
-/** Declares a suite once for the interpreter and once for translated code. */
+/** Declares a suite once for the interpreter and once for each kind of translated code. */
 export function describeInBothEngines(title, body) {
   for (const engine of ENGINES.slice(1)) describe(`${title}, in the ${engine}`, () => body(engine));
 }
@@ -80,35 +110,53 @@ export function runReal(machine, source) {
   return { ...registers, ...(vector !== undefined && { vector, from }), labels, clocks, machine };
 }
 
-/** Stands in for `Machine.step` with a translation of the one instruction, made afresh each time. */
+/** Runs `attempt` in place of `Machine.step`, unless it leaves the instruction undone. Returns whether it did it. */
+function tryStep(machine, insn, attempt) {
+  const { state } = machine.cpu;
+  const before = state[Slot.Eip];
+  // A REP needs clocks for all its rounds, and a jump must be the last step.
+  const budget = insn?.opcode.isString ? MAX_INT32 : 1;
+  state[Slot.Budget] = budget;
+  if (insn) attempt();
+  const isDone = state[Slot.Budget] !== budget && !(insn.opcode.isString && state[Slot.Eip] === before);
+  if (!isDone) machine.step();
+  return isDone;
+}
+
+/** Stands in for `Machine.step` with a translation of the one instruction, made afresh each time for either compiler. */
 export class TranslatedStepper {
   /** How many steps translated code took, and did not hand to the interpreter. */
   translated = 0;
+  steps = 0;
 
   constructor(machine) {
-    this.machine = machine;
-    // The translator ends a region where decoding faults.
-    const decode = (...args) => {
-      if (this.instruction) throw GENERAL_PROTECTION;
-      this.instruction = machine.decoder.decode(...args);
-      // A REP needs clocks for all its rounds, and a jump to itself must stop after one.
-      machine.cpu.state[Slot.Budget] = this.instruction.opcode.isString ? MAX_INT32 : 1;
-      this.budget = machine.cpu.state[Slot.Budget];
-      return this.instruction;
-    };
-    this.translator = new Translator(Object.create(machine, { decoder: { value: { decode } } }), { eager: true });
+    this.workshop = new Workshop(machine, {});
   }
 
   step = () => {
-    const { cpu } = this.machine;
-    this.instruction = undefined;
-    this.budget = cpu.state[Slot.Budget];
-    const before = cpu.eip;
-    this.translator.run(true);
-    this.translator.clear();
-    const isUnfinished = this.instruction?.opcode.isString && cpu.eip === before;
-    if (cpu.state[Slot.Budget] === this.budget || isUnfinished) this.machine.step();
-    else this.translated++;
+    const { machine, sites } = this.workshop;
+    const { cpu } = machine;
+    let decoded = false;
+    // The explorer ends a region where decoding faults.
+    const decode = (...args) => {
+      if (decoded) throw GENERAL_PROTECTION;
+      decoded = true;
+      return machine.decoder.decode(...args);
+    };
+    const context = { mode: modeOf(cpu), limit: cpu.state[Slot.Limit + Seg.CS] };
+    const place = { base: cpu.state[Slot.Base + Seg.CS], start: cpu.eip & -1024, seeds: [cpu.eip] };
+    const plan = { ...place, reach: 0, leastVisits: 0, volatile: [], careful: [] };
+    const steps = new Explorer(
+      Object.create(machine, { decoder: { value: { decode } } }),
+      sites,
+      context,
+      plan,
+    ).explore();
+    cpu.state[Slot.Mode] = context.mode;
+    const run = () =>
+      this.workshop.start(new Code(writeRegion(machine, context, steps, this.steps % 2 === 1))).region(cpu.eip);
+    this.steps++;
+    if (tryStep(machine, steps[0]?.insn, run)) this.translated++;
   };
 }
 
@@ -116,36 +164,37 @@ export class TranslatedStepper {
 export class QuickStepper {
   /** How many steps the quick loop took, and did not hand to the executors. */
   taken = 0;
-  /** Until this is lowered, it only collects forms. */
-  patience = { first: Number.POSITIVE_INFINITY, again: 1 };
 
   constructor(machine) {
     this.machine = machine;
-    this.loop = new QuickLoop(machine, this.patience);
-    this.records = new Int32Array(machine.cpu.memory.wasm.buffer, Area.Quick, Field.Count * (RECORD_MASK + 1));
+    this.loop = new QuickLoop(new Workshop(machine, {}), NEVER);
+  }
+
+  /** Until this is called, it only collects forms. */
+  write() {
+    this.variant.rewrite();
   }
 
   step = () => {
-    const { machine, loop } = this;
-    const { cpu } = machine;
-    const before = cpu.eip;
-    const insn = this.learn();
-    // A REP needs clocks for all its rounds, and a jump must be the last step.
-    const budget = insn?.opcode.isString ? MAX_INT32 : 1;
-    cpu.state[Slot.Budget] = budget;
-    loop.run(0);
-    this.records[(machine.interpreter.fetcher.address & RECORD_MASK) * Field.Count + Field.Mode] = 0;
-    const isUnfinished = insn?.opcode.isString && cpu.eip === before;
-    if (cpu.state[Slot.Budget] === budget || isUnfinished) machine.step();
-    else this.taken++;
+    const { cpu } = this.machine;
+    const run = () => {
+      // That keeps it from fetching the next instruction.
+      cpu.state[Slot.ReadEnd + Seg.CS] = Math.min(cpu.state[Slot.ReadEnd + Seg.CS], cpu.eip + MARGIN);
+      this.loop.run();
+      cpu.mmu.refresh();
+    };
+    if (tryStep(this.machine, this.learn(), run)) this.taken++;
   };
 
+  private get variant() {
+    return this.loop.variantFor(modeOf(this.machine.cpu));
+  }
+
   private learn() {
-    const { fetcher } = this.machine.interpreter;
-    this.loop.run(0);
+    const { interpreter, memory } = this.machine;
     try {
-      const insn = fetcher.next();
-      if (fetcher.address >= 0) this.loop.learn(insn, fetcher.address);
+      const insn = interpreter.fetcher.next();
+      if (interpreter.fetcher.address >= 0) this.variant.learn(insn, memory, interpreter.fetcher.address);
       return insn;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;

@@ -80,6 +80,20 @@ export const arithmetic: Translations = {
     const target = e.place(a);
     target.set(e.flags.sum(true, i32(0), target.value, size, 'without'));
   },
+  xadd(e, { a, b, size }): void {
+    const target = e.place(a);
+    const before = e.hold(target.value);
+    const result = e.flags.sum(false, before, e.read(b), size, 'without');
+    e.place(b).set(before);
+    target.set(result);
+  },
+  cmpxchg(e, { a, b, size }): void {
+    const target = e.place(a);
+    const [found, expected] = [e.hold(target.value), e.hold(e.register(Reg.AX, size))];
+    e.flags.sum(true, expected, found, size, 'without');
+    target.set(found.eq(expected).choose(e.read(b), found));
+    e.setRegister(Reg.AX, size, found.eq(expected).choose(e.register(Reg.AX, size), found));
+  },
   not(e, { a }): void {
     const target = e.place(a);
     target.set(target.value.xor(-1));

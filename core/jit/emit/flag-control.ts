@@ -10,7 +10,7 @@ import { isRealMode, type Translations } from './translation.js';
 const control = slot(Slot.Control);
 
 /** Gives up unless the code is trusted with I/O, and so with IF. */
-function requireIoPrivilege(e: Emitter): void {
+export function requireIoPrivilege(e: Emitter): void {
   const level = e.context.mode & Mode.Level;
   if (level > 0) e.flow.bailIf(control.shr(12).and(3).below(level));
 }

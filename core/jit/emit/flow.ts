@@ -1,13 +1,12 @@
-import { releasedBytes } from '../../cpu/execute/flow.js';
 import { Condition as Cc, Flag } from '../../cpu/flags.js';
 import { type Instruction, Kind, sizeOfMask } from '../../cpu/instruction.js';
 import { Area, Reg, Seg, Slot } from '../../layout.js';
-import { i32, load, type Value } from '../../wasm/value.js';
+import { type Input, i32, load, type Value } from '../../wasm/value.js';
 import { Exit } from '../dispatcher.js';
 import type { Emitter } from '../emitter.js';
 import { isUnlimited, Mode } from '../mode.js';
 import { setSlot, slot } from '../state.js';
-import { flagsWord, loadFlags } from './flag-control.js';
+import { flagsWord, loadFlags, requireIoPrivilege } from './flag-control.js';
 import { loadParagraph } from './moves.js';
 import { type Condition, type Emit, isRealMode, type Translations } from './translation.js';
 
@@ -45,11 +44,12 @@ const isPlainInterrupt: Condition = (insn, context, machine) =>
 /** `finish` does the rest of the instruction, once loading CS can no longer fail. */
 function enterFar(e: Emitter, selector: Value, offset: Value, finish: () => void): void {
   const usesDescriptors = e.context.mode & Mode.Descriptors;
+  // A descriptor with the same base may have another limit, which a region checks only on entry.
+  const staysInSegment = usesDescriptors ? i32(0) : e.hold(selector.shl(4).eq(slot(Slot.Base + Seg.CS)));
   if (usesDescriptors) e.flow.bailIf(e.call('loadCode', selector, offset));
   else loadParagraph(e, Seg.CS, selector);
   finish();
-  // A descriptor with the same base may have another limit, which a region checks only on entry.
-  e.flow.jumpTo(offset, usesDescriptors ? i32(0) : selector.shl(4).eq(e.context.base));
+  e.flow.jumpTo(offset, staysInSegment);
 }
 
 function goFar(e: Emitter, { a, wordSize }: Instruction, calls: boolean): void {
@@ -63,23 +63,37 @@ function goFar(e: Emitter, { a, wordSize }: Instruction, calls: boolean): void {
 }
 
 function interrupt(e: Emitter, { a }: Instruction): void {
-  e.flow.bailIf(slot(Slot.IdtBase).or(slot(Slot.IdtLimit).less(4 * a.value + 3)));
-  const handler = e.hold(load(4, Area.Ram + 4 * a.value));
+  const vector = e.read(a).shl(2);
+  e.flow.bailIf(slot(Slot.IdtBase).or(slot(Slot.IdtLimit).less(vector.add(3))));
+  const handler = e.hold(load(4, Area.Ram, vector));
   e.preparePush(2, 3)(flagsWord(e), slot(Slot.Selector + Seg.CS), e.flow.next);
   enterFar(e, handler.shr(16), handler.and(0xffff), () =>
     setSlot(e.f, Slot.Control, slot(Slot.Control).and(~(Flag.Interrupt | Flag.AlignmentCheck))),
   );
 }
 
-/** The stubs are in ROM, so the region is still good afterwards. */
-function service(e: Emitter): void {
+/** Takes a return address of some words off the stack, and the bytes that the instruction asks for. */
+function release(e: Emitter, { a, wordSize }: Instruction, words: number): void {
+  e.adjustStack((a.kind === Kind.None ? i32(0) : e.read(a)).add(words * wordSize));
+}
+
+/** Has a helper finish the instruction, which ends at a checkpoint. */
+function callHost(e: Emitter, helper: string, ...inputs: Input[]): void {
+  const base = e.hold(slot(Slot.Base + Seg.CS));
   e.storeState();
+  e.flags.settle();
   e.flow.storeEnd();
-  const { shortcut } = e.machine;
-  const isDeclined = shortcut?.address === e.step.address ? e.f.inline(shortcut.body, []) : i32(1);
-  e.f.if(isDeclined, () => e.f.returnIf(e.call('serve', e.flow.offset), Exit.Interrupted));
+  e.f.returnIf(e.call(helper, e.flow.offset, ...inputs), Exit.Interrupted);
   e.loadState();
-  e.flow.resume(slot(Slot.Base + Seg.CS).eq(e.context.base));
+  e.flow.resume(slot(Slot.Base + Seg.CS).eq(base));
+}
+
+/** There, the task's bitmap always has a say. */
+const isOutsideVirtualMode: Condition = (_, { mode }) => !(mode & Mode.Virtual);
+
+function usePort(e: Emitter, direction: 'in' | 'out', ...inputs: Input[]): void {
+  requireIoPrivilege(e);
+  callHost(e, direction, ...inputs);
 }
 
 export const flow: Translations = {
@@ -92,7 +106,7 @@ export const flow: Translations = {
   call: (e, insn) => goNear(e, insn, true),
   ret(e, insn): void {
     const target = checkTarget(e, e.peek(insn.wordSize, 1)[0], insn.wordSize);
-    e.adjustStack(insn.wordSize + releasedBytes(insn));
+    release(e, insn, 1);
     e.flow.jumpTo(target);
   },
   jmpFar: { when: isPlainFar, emit: (e, insn) => goFar(e, insn, false) },
@@ -101,11 +115,17 @@ export const flow: Translations = {
     when: isPlainFar,
     emit(e, insn): void {
       const [offset, selector] = e.peek(insn.wordSize, 2);
-      enterFar(e, selector.and(0xffff), offset, () => e.adjustStack(2 * insn.wordSize + releasedBytes(insn)));
+      enterFar(e, selector.and(0xffff), offset, () => release(e, insn, 2));
     },
   },
   int: { when: isPlainInterrupt, emit: interrupt },
-  service: { when: isPlainInterrupt, emit: service },
+  // A region would gain nothing by it, and a service may load other code in the region's place.
+  service: {
+    when: (insn, context, machine) => (context.mode & Mode.General) !== 0 && isPlainInterrupt(insn, context, machine),
+    emit: (e) => callHost(e, 'service'),
+  },
+  in: { when: isOutsideVirtualMode, emit: (e, { b, size }) => usePort(e, 'in', e.read(b), size) },
+  out: { when: isOutsideVirtualMode, emit: (e, { a, b, size }) => usePort(e, 'out', e.read(a), size, e.read(b)) },
   iret: {
     when: isPlainInterrupt,
     emit(e): void {

@@ -1,14 +1,13 @@
 /** The common coprocessor instructions, on finite numbers and with no unmasked exception. The kernel does the sums. */
 import { Cr0 } from '../../cpu/cpu.js';
-import { type Instruction, Kind } from '../../cpu/instruction.js';
-import { ARITHMETIC_FORMS, type ArithmeticForm, COMPARISONS, destinationOf } from '../../fpu/arithmetic.js';
-import { opcodeBits } from '../../fpu/fpu.js';
+import { type Instruction, Kind, type Operand } from '../../cpu/instruction.js';
+import { ARITHMETIC_FORMS, type ArithmeticForm, COMPARISONS } from '../../fpu/arithmetic.js';
 import { BIAS, CELL_SIZE, EMPTY, FpuAt, HEAD_AT, REAL_FORMATS, SIGN, Status } from '../../fpu/layout.js';
-import { isInteger, sourceIndex } from '../../fpu/operands.js';
+import { isInteger } from '../../fpu/operands.js';
 import { Area, Seg, Slot } from '../../layout.js';
-import { i32, i64, load, type Value } from '../../wasm/value.js';
+import { type Input, i32, i64, load, type Value } from '../../wasm/value.js';
 import type { Emitter } from '../emitter.js';
-import { slot } from '../state.js';
+import { segmentSlot, slot } from '../state.js';
 import type { Emit, Translations } from './translation.js';
 
 const top = load(4, FpuAt.Top);
@@ -32,8 +31,14 @@ function setCell(e: Emitter, cell: Value, { significand, head }: Contents): void
   e.f.store(4, HEAD_AT, head, cell);
 }
 
-function st(e: Emitter, i: number): Value {
+function st(e: Emitter, i: Input): Value {
   return e.hold(top.add(i).and(7).mul(CELL_SIZE).add(FpuAt.Registers));
+}
+
+/** The number of the first of some operands that is a register. */
+function registerAmong(e: Emitter, operands: readonly Operand[], otherwise: number): Input {
+  const operand = operands.find(({ kind }) => kind === Kind.FpuRegister);
+  return operand ? e.numberOf(operand) : otherwise;
 }
 
 /** The contents of a register that has to have some. */
@@ -66,11 +71,11 @@ function commit(e: Emitter, bits: Value | number, replaced = Status.C1): void {
   const { f, step } = e;
   const { insn } = step;
   f.store(4, FpuAt.Status, status.and(~replaced).or(bits));
-  f.store(4, FpuAt.CodeOffset, step.offset + (e.machine.fpu?.name === '8087' ? insn.prefixLength : 0));
-  f.store(4, FpuAt.CodeSelector, slot(Slot.Selector + Seg.CS).or(opcodeBits(insn) << 16));
+  f.store(4, FpuAt.CodeOffset, e.flow.offset.add(e.machine.fpu?.name === '8087' ? e.prefixLength : 0));
+  f.store(4, FpuAt.CodeSelector, slot(Slot.Selector + Seg.CS).or(e.opcodeBits.shl(16)));
   if (insn.a.kind !== Kind.Memory) return;
   f.store(4, FpuAt.DataOffset, e.offsetOf(insn.a));
-  f.store(4, FpuAt.DataSelector, slot(Slot.Selector + insn.a.segment));
+  f.store(4, FpuAt.DataSelector, segmentSlot(Slot.Selector, e.accessTo(insn.a, 0, 0).seg));
 }
 
 function locate(e: Emitter, { a }: Instruction, writes: boolean): Value {
@@ -82,7 +87,7 @@ function locate(e: Emitter, { a }: Instruction, writes: boolean): Value {
 /** The cell of the instruction's source, which is converted first if it is in memory. */
 function source(e: Emitter, insn: Instruction): Value {
   const { kind, size } = insn.a;
-  if (kind !== Kind.Memory) return st(e, sourceIndex(insn));
+  if (kind !== Kind.Memory) return st(e, registerAmong(e, [insn.b, insn.a], 1));
   const bits = load(size, Area.Ram, locate(e, insn, false));
   e.f.store(8, FpuAt.Bits, size === 8 ? bits : bits.widen());
   const { fractionBits, maxExponent } = REAL_FORMATS[size] ?? {};
@@ -92,7 +97,7 @@ function source(e: Emitter, insn: Instruction): Value {
 
 function calculate({ operation, reversed, pops }: ArithmeticForm): Emit {
   return (e, insn) => {
-    const [destination, other] = [st(e, destinationOf(insn)), source(e, insn)];
+    const [destination, other] = [st(e, registerAmong(e, [insn.a], 0)), source(e, insn)];
     commit(e, reversed ? compute(e, operation, other, destination) : compute(e, operation, destination, other));
     setCell(e, destination, contentsOf(RESULT));
     pop(e, pops);
@@ -124,12 +129,12 @@ const loadValue: Emit = (e, insn) => {
 
 const storeValue: Emit = (e, insn) => {
   const { f } = e;
-  const { kind, size, index } = insn.a;
+  const { kind, size } = insn.a;
   const address = kind === Kind.Memory ? locate(e, insn, true) : undefined;
   if (address === undefined || size === 10) {
     const contents = occupied(e, st(e, 0));
     commit(e, 0);
-    if (address === undefined) setCell(e, st(e, index), contents);
+    if (address === undefined) setCell(e, st(e, e.numberOf(insn.a)), contents);
     else {
       f.store(8, Area.Ram, contents.significand, address);
       f.store(2, Area.Ram + 8, contents.head, address);
@@ -167,7 +172,7 @@ const BY_MNEMONIC = new Map<string, Emit>([
     fchs: changeSign(-1, SIGN),
     fabs: changeSign(~SIGN, 0),
     fxch(e, { a }): void {
-      const cells = [st(e, 0), st(e, a.index)];
+      const cells = [st(e, 0), st(e, e.numberOf(a))];
       const [first, second] = cells.map((cell) => occupied(e, cell));
       commit(e, 0);
       setCell(e, cells[0], second);

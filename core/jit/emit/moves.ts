@@ -2,7 +2,7 @@
 import { Kind, sizeOfMask } from '../../cpu/instruction.js';
 import { Generation } from '../../cpu/models.js';
 import { Reg, Seg, Slot } from '../../layout.js';
-import type { Value } from '../../wasm/value.js';
+import { i32, type Value } from '../../wasm/value.js';
 import type { Emitter } from '../emitter.js';
 import { type Context, LAST_WHOLE_SEGMENT, Mode, wholeBitOf } from '../mode.js';
 import { lesser, setSlot, slot } from '../state.js';
@@ -22,15 +22,19 @@ export function loadParagraph(e: Emitter, seg: Seg, selector: Value): void {
 /** This is an instruction's last check. A load that would change the mode is left to the interpreter. */
 function loadSegment(e: Emitter, seg: Seg, selector: Value): void {
   e.locator.noteSegment(seg);
-  if (e.context.mode & Mode.Descriptors) e.flow.bailIf(e.call('loadData', seg, selector));
-  else {
-    const held = e.hold(selector);
-    const first = e.machine.cpu.state[Slot.PolledBelow];
-    const isWhole = held.sub(first).belowOrEqual(LAST_WHOLE_SEGMENT - first);
-    if (wholeBitOf(seg) && isRealMode(e.context) && !(e.context.mode & Mode.General))
-      e.flow.bailIf(e.context.mode & wholeBitOf(seg) ? isWhole.isZero() : isWhole);
-    loadParagraph(e, seg, held);
+  const { mode } = e.context;
+  /** A bit of the mode, which the quick loop only knows when it runs. */
+  const modeBit = (bit: number): Value => (mode & Mode.General ? slot(Slot.Mode).and(bit) : i32(mode & bit));
+  if (mode & Mode.Descriptors) {
+    if (seg === Seg.DS && mode & Mode.General) e.flow.bailIf(modeBit(Mode.Flat));
+    e.flow.bailIf(e.call('loadData', seg, selector));
+    return;
   }
+  const held = e.hold(selector);
+  const first = e.machine.cpu.state[Slot.PolledBelow];
+  const isWhole = held.sub(first).belowOrEqual(LAST_WHOLE_SEGMENT - first);
+  if (wholeBitOf(seg) && isRealMode(e.context)) e.flow.bailIf(isWhole.eq(modeBit(wholeBitOf(seg)).isZero()));
+  loadParagraph(e, seg, held);
 }
 
 /** A new stack segment may change the mode, and so may a new DS if it is flat. */
@@ -59,6 +63,13 @@ export const moves: Translations = {
   movsx: (e, { a, b }) => e.place(a).set(e.read(b).signExtend(b.size)),
   lea: (e, { a, b }) => e.place(a).set(e.offsetOf(b)),
   nop: () => {},
+  bswap: {
+    when: ({ size }) => size === 4,
+    emit(e, { a }): void {
+      const value = e.hold(e.read(a));
+      e.place(a).set(value.shl(24).or(value.and(0xff00).shl(8)).or(value.shr(8).and(0xff00)).or(value.shr(24)));
+    },
+  },
   xchg(e, { a, b }): void {
     const target = e.place(a);
     const first = e.hold(target.value);
@@ -114,12 +125,17 @@ export const moves: Translations = {
     e.adjustStack(8 * size);
   },
   enter: {
-    when: ({ b }) => b.value === 0,
-    emit(e, { a, wordSize }): void {
-      if (e.context.mode & (Mode.Descriptors | Mode.Virtual)) e.stack(-wordSize - a.value, wordSize, true);
+    when: ({ b }, { mode }) => b.value === 0 || (mode & Mode.General) !== 0,
+    emit(e, { a, b, wordSize }): void {
+      const mask = e.stackMask;
+      const [level, locals] = [e.read(b), e.read(a)];
+      const size = locals.known === undefined ? e.hold(locals) : locals;
+      if (level.known === undefined) e.flow.bailIf(level);
+      const offset = e.register(Reg.SP, sizeOfMask(mask)).sub(size.add(wordSize)).and(mask);
+      if (!isRealMode(e.context)) e.locate({ seg: Seg.SS, offset, mask, size: wordSize, writes: true });
       e.preparePush(wordSize, 1)(e.register(Reg.BP, wordSize));
       e.setRegister(Reg.BP, wordSize, e.register(Reg.SP, wordSize));
-      e.adjustStack(-a.value);
+      e.adjustStack(size.negate());
     },
   },
   leave(e, { size }): void {

@@ -26,9 +26,11 @@ function counted(shift: Shift): Emit {
     const target = e.place(insn.a);
     const operand = e.read(insn.c.kind === Kind.None ? insn.b : insn.c);
     const count = operand.known === undefined ? e.hold(operand.and(model.shiftCountMask)) : i32(operand.known & 31);
+    // A device may see the read even if the count is zero.
+    const value = e.hold(target.value);
     const perform = (): void => {
       if (insn.extraClocks > 0) flow.budget.set(flow.budget.sub(count.mul(insn.extraClocks)));
-      target.set(shift(e, e.hold(target.value), count, insn));
+      target.set(shift(e, value, count, insn));
     };
     if (count.known === undefined) {
       if (model.shiftCountMask > 31) flow.bailIf(count.above(31));
@@ -62,7 +64,7 @@ function rotate(leftwards: boolean): Emit {
 
 function rotateThroughCarry(leftwards: boolean): Translation {
   return {
-    when: ({ b }) => b.kind === Kind.Immediate && b.value === 1,
+    when: ({ b }) => b.kind === Kind.Immediate && b.valueSize === 0,
     emit: counted((e, value, _, { size }) => {
       const { carry } = e.flags;
       const rotated = leftwards ? value.shl(1).or(carry) : value.shr(1).or(carry.shl(8 * size - 1));

@@ -1,43 +1,113 @@
 import { MARGIN } from '../../cpu/fetcher.js';
 import { Flag } from '../../cpu/flags.js';
-import { type Instruction, sizeMask } from '../../cpu/instruction.js';
-import { Handoff, VISITS_MASK } from '../../cpu/interpreter.js';
+import type { Instruction } from '../../cpu/instruction.js';
+import { accessKind, Page } from '../../cpu/paging.js';
 import { Area, Seg, Slot } from '../../layout.js';
 import type { Machine } from '../../machine.js';
-import { ModuleBuilder, type WasmFunction } from '../../wasm/module.js';
-import { load, Op, Type, type Value } from '../../wasm/value.js';
+import type { Bytes } from '../../wasm/code.js';
+import type { Callee, Label, Local } from '../../wasm/function.js';
+import { ModuleBuilder } from '../../wasm/module.js';
+import { load, Op, type Value } from '../../wasm/value.js';
+import { defineDispatcher, Exit, siteOf } from '../dispatcher.js';
 import { emitInstruction } from '../emit/index.js';
-import type { HelperLibrary } from '../helpers.js';
+import { importHelpers } from '../helpers.js';
 import { type Context, Mode } from '../mode.js';
-import { setSlot, slot } from '../state.js';
+import { MAX_VISITS } from '../sites.js';
+import { lesser, setSlot, slot, throughTlb, tlbEntry } from '../state.js';
 import type { Step } from '../step.js';
 import { QuickEmitter } from './emitter.js';
 import { QuickFlow } from './flow.js';
-import { Field, RECORD_MASK } from './records.js';
+import { Field, ROOT_LINK_SIZE, rootOf, Special } from './shapes.js';
 
 /** An instruction that stands for its form. It lies nowhere, and nothing is known of those round it. */
 function standIn(insn: Instruction): Step {
-  const unknown = { isEntry: true, isCareful: true, liveFlags: Flag.Arithmetic };
-  return { offset: -1, address: -1, insn, patched: [], isInterpreted: false, ...unknown };
+  return {
+    offset: -1,
+    insn,
+    loose: 0,
+    isInterpreted: false,
+    isEntry: true,
+    isCareful: true,
+    liveFlags: Flag.Arithmetic,
+  };
 }
 
-/** Finds the record for CS:EIP, as `Fetcher.next` finds the instruction, and gives up if it is not current. */
-function writeFetch(e: QuickEmitter): void {
-  const { flow } = e;
-  const { mode } = e.context;
-  const mask = sizeMask(mode & Mode.Code32 ? 4 : 2);
-  if (mask !== -1) flow.bailIf(flow.offset.above(mask - MARGIN));
-  const address = e.locate({ seg: Seg.CS, offset: flow.offset, mask, size: MARGIN, writes: false });
-  flow.record.set(address.and(RECORD_MASK).mul(4 * Field.Count));
-  flow.bailIf(flow.field(Field.Address).ne(address));
-  flow.bailIf(flow.field(Field.Mode).ne(mode));
-  flow.bailIf(load(8, Area.Ram, address).and(flow.field(Field.Mask, 8)).ne(flow.field(Field.Bytes, 8)));
+function loadState(e: QuickEmitter): void {
+  e.loadState();
+  e.flow.budget.set(slot(Slot.Budget));
+  e.flow.target.set(slot(Slot.Eip));
+}
+
+function storeState(e: QuickEmitter): void {
+  e.storeState();
+  setSlot(e.f, Slot.Eip, e.flow.target);
+  setSlot(e.f, Slot.Budget, e.flow.budget);
+}
+
+/** Where a straight run begins: runs the regions that there are, and then counts the visit. */
+function writeArrival(e: QuickEmitter, dispatch: Callee, leave: (exit: Value | Exit, when: Value) => void): void {
+  const { f, flow } = e;
+  const site = f.let(siteOf(flow.target));
+  const visits = f.let(load(2, Area.Sites, site));
+  f.block((done) => {
+    f.if(visits.above(MAX_VISITS), () => {
+      storeState(e);
+      const exit = f.let(dispatch.call());
+      f.returnIf(exit.eq(Exit.Interrupted), exit);
+      loadState(e);
+      f.branch(done, exit.eq(Exit.BeforeInstruction));
+      leave(exit, exit.ne(Exit.Untranslated));
+      site.set(siteOf(flow.target));
+      visits.set(load(2, Area.Sites, site));
+    });
+    const untilSample = f.let(slot(Slot.UntilSample));
+    leave(Exit.Sample, untilSample.isZero());
+    setSlot(f, Slot.UntilSample, untilSample.sub(1));
+    f.store(2, Area.Sites, visits.add(visits.below(MAX_VISITS)), site);
+  });
+}
+
+/** Finds CS:EIP in memory, and returns the last address from which any instruction can be read without a check. */
+function writeLocation({ f, flow, context: { mode } }: QuickEmitter, stuck: Label): Local {
+  const { target, address } = flow;
+  const readEnd = slot(Slot.ReadEnd + Seg.CS);
+  const end = f.let(mode & Mode.Code32 ? readEnd : readEnd.less(0xffff).choose(readEnd, 0xffff));
+  f.branch(stuck, target.aboveOrEqual(end));
+  const room = f.let(end.sub(target));
+  address.set(slot(Slot.Base + Seg.CS).add(target));
+  if (mode & Mode.Paged) {
+    const entry = f.let(tlbEntry(address));
+    f.branch(stuck, entry.and(accessKind(false, (mode & Mode.Level) === 3)).isZero());
+    // The next page counts too if it follows in physical memory, with the same rights.
+    const pages = tlbEntry(address.add(Page.Size))
+      .eq(entry)
+      .choose(2 * Page.Size, Page.Size);
+    room.set(lesser(room, f.let(pages.sub(address.and(Page.OffsetMask)))));
+    address.set(throughTlb(entry, address));
+  }
+  f.branch(stuck, room.less(MARGIN));
+  setSlot(f, Slot.Bias, address.sub(target));
+  return f.let(address.add(room).sub(MARGIN));
 }
 
 function writeForms(e: QuickEmitter, forms: readonly Instruction[]): void {
   const { f, flow } = e;
+  const { address, shape } = flow;
+  const root = rootOf(e.context.mode);
+  const link = f.let(load(1, Area.Ram, address).mul(ROOT_LINK_SIZE));
+  const second = load(1, Area.Ram + 1, address).mul(Field.Size);
+  shape.set(load(4, root, link).add(second.and(load(4, root + 4, link))));
+  setSlot(f, Slot.Address, address);
+  const form = f.let(flow.field(Field.Form, 2));
+  f.if(form.eq(Special.Link), () =>
+    f.loop((deeper) => {
+      const byte = load(1, Area.Ram, address.add(flow.field(Field.Position)));
+      shape.set(shape.add(flow.field(Field.Distance, 4)).add(byte.mul(Field.Size)));
+      f.branch(deeper, form.set(flow.field(Field.Form, 2)).eq(Special.Link));
+    }),
+  );
   const labels = forms.map(() => f.open(Op.Block)).reverse();
-  f.branchByIndex(labels, flow.field(Field.Form));
+  f.branchByIndex([...Array(Special.FirstForm).fill(flow.ways.bail), ...labels, flow.ways.bail], form);
   for (const insn of forms) {
     f.close();
     e.begin(standIn(insn));
@@ -45,52 +115,51 @@ function writeForms(e: QuickEmitter, forms: readonly Instruction[]): void {
   }
 }
 
-/** At a checkpoint, as the interpreter's run loop does. */
-function countVisit({ f, flow }: QuickEmitter, enough: Value): void {
-  const site = f.let(
-    slot(Slot.Base + Seg.CS)
-      .add(flow.offset)
-      .and(VISITS_MASK),
-  );
-  const visits = f.let(load(1, Area.Visits, site));
-  f.unless([flow.budget.lessOrEqual(0), visits.aboveOrEqual(enough)], () => {
-    f.store(1, Area.Visits, visits.add(1), site);
-    f.branch(flow.ways.fetch);
-  });
-}
-
-/** Makes the loop for one mode, with code for some forms. It takes the count of visits to stop at, and returns a Handoff. */
-export function compileQuickLoop(
-  machine: Machine,
-  library: HelperLibrary,
-  context: Context,
-  forms: readonly Instruction[],
-): WasmFunction {
+/** Writes the module for one mode, with code for some forms. Its `loop` runs from CS:EIP, and returns an Exit. */
+export function writeQuickLoop(machine: Machine, context: Context, forms: readonly Instruction[]): Bytes {
   const module = new ModuleBuilder(machine.cpu.memory.wasm);
-  const helpers = library.importInto(module, context.mode, forms);
-  module.define('loop', [Type.I32], (f, enough) => {
-    const flow = new QuickFlow(f);
+  const helpers = importHelpers(module, machine, context.mode, forms, false);
+  const dispatch = defineDispatcher(module);
+  module.define('loop', [], (f) => {
+    const flow = new QuickFlow(f, context);
     const e = new QuickEmitter(f, machine, context, flow, helpers);
-    const leave = (handoff: Handoff): void => {
-      e.storeState();
-      e.flags.settle();
-      setSlot(f, Slot.Eip, flow.offset);
-      setSlot(f, Slot.Budget, flow.budget);
-      f.return(handoff);
-    };
-    e.loadState();
-    f.block((bail) =>
-      f.loop((fetch) => {
-        f.block((jumped) => {
-          flow.ways = { fetch, jumped, bail };
-          writeFetch(e);
-          writeForms(e, forms);
+    const result = f.local();
+    loadState(e);
+    f.block((done) => {
+      const leave = (exit: Value | Exit, when: Value): void =>
+        f.if(when, () => {
+          result.set(exit);
+          f.branch(done);
         });
-        countVisit(e, enough);
-        leave(Handoff.AtCheckpoint);
-      }),
-    );
-    leave(Handoff.BeforeInstruction);
+      f.block((stuck) => {
+        f.block((bail) =>
+          f.loop((arrive) => {
+            writeArrival(e, dispatch, leave);
+            f.block((jumped) =>
+              f.loop((locate) => {
+                const last = writeLocation(e, stuck);
+                f.block((beyond) =>
+                  f.loop((fetch) => {
+                    flow.ways = { fetch, jumped, bail };
+                    f.branch(beyond, flow.address.greater(last));
+                    writeForms(e, forms);
+                  }),
+                );
+                flow.target.set(flow.offset);
+                f.branch(locate);
+              }),
+            );
+            leave(Exit.AtCheckpoint, flow.budget.lessOrEqual(0));
+            f.branch(arrive);
+          }),
+        );
+        flow.target.set(flow.offset);
+      });
+      result.set(Exit.BeforeInstruction);
+    });
+    storeState(e);
+    e.flags.settle();
+    f.return(result);
   });
-  return module.instantiate().loop;
+  return module.encode();
 }

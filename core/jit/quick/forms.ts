@@ -1,34 +1,46 @@
 /** A form is what the quick loop has code for: an operation with some kinds and sizes of operand. */
 import { type Instruction, Kind, type Operand, Repeat } from '../../cpu/instruction.js';
 import type { Operation } from '../../cpu/operations.js';
+import { Reg } from '../../layout.js';
 
-/** The code for these would depend on more than a form says. */
-const FORMLESS: readonly Operation[] = ['esc', 'wait', 'enter'];
+const COMMONEST = new Set<Operation>(['mov', 'cmp', 'push', 'add', 'sub', 'inc', 'les', 'test', 'and', 'or']);
 
-/** A register and an immediate are alike to the quick loop, which is told where either lies. */
-export function isDirect({ kind }: Operand): boolean {
-  return kind === Kind.Register || kind === Kind.Immediate;
+/**
+ * Whether the length of its instructions is a part of the form. The host processor can then go on to the next without
+ * waiting to read it, but there are more forms to load, so it is only for what compilers use most.
+ */
+export function hasOneLength({ opcode, a, b, prefixLength, wordSize }: Instruction): boolean {
+  if (a.kind !== Kind.Memory && b.kind !== Kind.Memory) return prefixLength === 0;
+  return COMMONEST.has(opcode.operation) && prefixLength < 2 && (wordSize === 2 || prefixLength === 0);
 }
 
-function operandKey(operand: Operand): number {
-  const { kind, index, size } = operand;
-  if (kind === Kind.None) return 0;
-  return 8 * (isDirect(operand) ? Kind.Register : kind) + (kind === Kind.Segment ? index : size);
+/** Such instructions are too rare to be worth forms of their own. */
+export function hasIdlePrefix({ opcode, a, b, override, repeat }: Instruction): boolean {
+  const usesMemory = a.kind === Kind.Memory || b.kind === Kind.Memory || opcode.operation === 'xlatb';
+  return (override >= 0 && !usesMemory) || (repeat !== Repeat.None && !opcode.isString);
+}
+
+function operandKey({ kind, index, size, valueSize }: Operand, hasOneLength: boolean): string {
+  if (kind === Kind.None) return '';
+  const detail = kind === Kind.Segment ? index : kind === Kind.Memory && !hasOneLength ? '' : valueSize;
+  return `${kind}.${size}.${detail}`;
 }
 
 /** Whatever else its code is written for. */
-function detailOf({ opcode: { operation, isString }, a, code, override }: Instruction): number {
-  if (isString || operation === 'xlatb') return override + 1;
-  if (operation === 'jcc' || operation === 'setcc') return code & 15;
-  return a.kind === Kind.Immediate && operation !== 'push' ? a.value : 0;
+function detailOf({ opcode: { operation, mnemonic }, a, code, override }: Instruction): number | string {
+  if (operation === 'esc') return mnemonic;
+  if (operation === 'xlatb') return override;
+  // Before the 286, PUSH SP has a rule of its own.
+  if (operation === 'push') return Number(a.kind === Kind.Register && a.index === Reg.SP);
+  return operation === 'jcc' || operation === 'setcc' ? code & 15 : '';
 }
 
-/** Instructions of one operation that have the same key have the same form. Undefined if it has none. */
-export function formKey(insn: Instruction): number | undefined {
-  const { a, b, c, wordSize, addressMask, repeat, clocks, extraClocks } = insn;
-  if (FORMLESS.includes(insn.opcode.operation)) return undefined;
-  const prefixes =
-    (wordSize === 4 ? 1 : 0) | (addressMask === -1 ? 2 : 0) | (repeat === Repeat.None ? 0 : 4 << (repeat & 1));
-  const shape = operandKey(a) | (operandKey(b) << 6) | (c.kind === Kind.None ? 0 : 1 << 12) | (prefixes << 15);
-  return (shape | (clocks << 19)) + 2 ** 29 * (extraClocks + 0x100 * detailOf(insn));
+/** Instructions that have the same key have the same form. */
+export function formKey(insn: Instruction): string {
+  const { a, b, c, opcode, wordSize, addressMask, extraClocks } = insn;
+  const isFixed = hasOneLength(insn);
+  const operands = `${operandKey(a, isFixed)},${operandKey(b, isFixed)},${operandKey(c, isFixed)}`;
+  const prefixes = `${wordSize} ${addressMask & 0x10000} ${opcode.isString ? insn.repeat : ''}`;
+  const costs = `${isFixed ? insn.length : ''} ${extraClocks}`;
+  return `${opcode.operation} ${detailOf(insn)} ${operands} ${prefixes} ${costs}`;
 }

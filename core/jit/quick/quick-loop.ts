@@ -1,112 +1,101 @@
 import type { Cpu } from '../../cpu/cpu.js';
-import { Instruction, NO_FORM } from '../../cpu/instruction.js';
-import { Handoff, type InnerLoop } from '../../cpu/interpreter.js';
-import type { Operation } from '../../cpu/operations.js';
-import { Seg, Slot } from '../../layout.js';
-import type { Machine } from '../../machine.js';
-import type { WasmFunction } from '../../wasm/module.js';
-import { canTranslate } from '../emit/index.js';
-import { HelperLibrary } from '../helpers.js';
-import { type Context, Mode, modeOf } from '../mode.js';
-import { compileQuickLoop } from './compiler.js';
-import { formKey } from './forms.js';
-import { Records } from './records.js';
+import type { Instruction } from '../../cpu/instruction.js';
+import type { InnerLoop } from '../../cpu/interpreter.js';
+import { MAX_INT32, Seg, Slot } from '../../layout.js';
+import { Exit } from '../dispatcher.js';
+import { Mode, modeOf } from '../mode.js';
+import type { Workshop } from '../workshop.js';
+import { MAX_TABLES } from './shapes.js';
+import { Variant } from './variant.js';
 
-/** How many instructions the executors run for want of code, before a loop is made and before it is made again. */
-const PATIENCE = { first: 500, again: 5000 };
-const MAX_FORMS = 1000;
-const IGNORED_MODES = Mode.WholeDs | Mode.WholeSs | Mode.Flat | Mode.A20;
+/** How many instructions the executors run for want of code before the loop is written again, by its size. */
+const PATIENCE = { least: 500, perForm: 40 };
+const RESEED_AFTER = 3000;
+const IGNORED_MODES = Mode.WholeDs | Mode.WholeSs | Mode.Flat;
 
-/** The loop for one mode, and the forms that have been met in that mode. */
-class Variant {
-  readonly context: Context;
-  /** An instruction of each form, and the forms' numbers by operation and key. */
-  readonly forms: Instruction[] = [];
-  readonly numbers = new Map<Operation, Map<number, number>>();
-  loop: WasmFunction | undefined = undefined;
-  /** How many of the forms the loop has code for. */
-  compiled = 0;
-  misses = 0;
-
-  constructor(mode: number) {
-    // Only real and virtual-8086 mode can count on the code segment's limit. No code is written for a base.
-    this.context = { mode, base: 0, limit: mode & Mode.Descriptors ? 0 : 0xffff };
-  }
+/** Whoever makes the regions that the quick loop runs. */
+export interface RegionMaker {
+  /** Called before any code runs in a mode. */
+  prepare(mode: number): void;
+  /** Shown where the quick loop is. Returns how many jumps it may take before the next time. */
+  sample(mode: number): number;
+  /** Shown where a slice of some clocks has ended. */
+  noteSlice(mode: number, clocks: number): void;
+  noteWrongGuess(mode: number): void;
 }
 
 /**
  * The interpreter's inner loop, in WebAssembly, which unlike JavaScript is fast from its first instruction. It is made
- * by the translator's own emitters, so no instruction is written again for it: it has their code once for each form
- * that the program uses, and a table of records gives it the rest of each instruction. Anything else, and each
- * instruction's first run, is left to execute/, which stays the reference.
+ * by the translator's own emitters, so no instruction is written again for it: it has their code once for each form,
+ * and a table of shapes gives it the rest of each instruction. Anything else is left to execute/, which stays the
+ * reference. Where a jump leads to a region, it runs that.
  */
 export class QuickLoop implements InnerLoop {
+  maker: RegionMaker | undefined = undefined;
   private readonly cpu: Cpu;
-  private readonly records: Records;
-  private readonly library: HelperLibrary;
+  /** The one that was used longest ago comes first. */
   private readonly variants = new Map<number, Variant>();
   /** The one for the present mode, if the loop may run at all. */
   private variant: Variant | undefined = undefined;
+  private clocks = 0;
 
   constructor(
-    private readonly machine: Machine,
+    readonly workshop: Workshop,
     private readonly patience = PATIENCE,
   ) {
-    this.cpu = machine.cpu;
-    this.records = new Records(this.cpu.memory.wasm.buffer);
-    this.library = new HelperLibrary(machine);
+    this.cpu = workshop.machine.cpu;
   }
 
-  run(enough: number): boolean {
-    const { cpu } = this;
-    const hasWholeCode = cpu.state[Slot.Limit + Seg.CS] >>> 0 >= 0xffff;
-    if (!cpu.mmu.isPlain || cpu.memory.window || cpu.nmiBlocked || !(hasWholeCode || cpu.usesDescriptors)) {
+  run(): boolean {
+    const { cpu, maker } = this;
+    const { state } = cpu;
+    const hasWholeCode = state[Slot.Limit + Seg.CS] >>> 0 >= 0xffff;
+    if (cpu.memory.journal !== undefined || cpu.nmiBlocked || !(hasWholeCode || cpu.usesDescriptors)) {
       this.variant = undefined;
       return false;
     }
     const mode = modeOf(cpu);
-    this.variant = this.variantFor((mode & ~IGNORED_MODES) | Mode.General);
-    if (this.variant.loop === undefined) return false;
-    cpu.state[Slot.Mode] = mode;
-    return this.variant.loop(enough) !== Handoff.BeforeInstruction;
+    const { loop } = this.variantFor(mode);
+    const budget = state[Slot.Budget];
+    state[Slot.Mode] = mode;
+    maker?.prepare(mode);
+    let exit: Exit = loop();
+    for (; exit === Exit.Sample; exit = loop()) state[Slot.UntilSample] = maker?.sample(mode) ?? MAX_INT32;
+    this.clocks += Math.max(0, budget - state[Slot.Budget]);
+    if (exit === Exit.WrongGuess) maker?.noteWrongGuess(mode);
+    else if (exit === Exit.AtCheckpoint) {
+      maker?.noteSlice(mode, this.clocks);
+      this.clocks = 0;
+    }
+    return exit === Exit.AtCheckpoint || exit === Exit.Interrupted;
   }
 
   learn(insn: Instruction, address: number): void {
-    const { variant } = this;
-    if (variant === undefined) return;
-    const { mode } = variant.context;
-    if (insn.formMode !== mode) {
-      insn.form = this.formOf(insn, address, variant);
-      insn.formMode = mode;
-    }
-    if (insn.form === NO_FORM) return;
-    if (insn.form >= variant.compiled) {
-      if (++variant.misses < (variant.loop ? this.patience.again : this.patience.first)) return;
-      variant.loop = compileQuickLoop(this.machine, this.library, variant.context, variant.forms);
-      variant.compiled = variant.forms.length;
-      variant.misses = 0;
-    }
-    this.records.write(insn, address, mode, insn.form);
+    const { variant, patience } = this;
+    if (!variant?.learn(insn, this.cpu.memory.bytes, address)) return;
+    if (++variant.misses === RESEED_AFTER) variant.reseed();
+    if (variant.misses >= patience.least + patience.perForm * variant.written) variant.rewrite();
   }
 
-  private variantFor(mode: number): Variant {
+  save(): void {
+    for (const variant of this.variants.values()) variant.save();
+  }
+
+  variantFor(exactMode: number): Variant {
+    const { variants } = this;
+    const mode = (exactMode & ~IGNORED_MODES) | Mode.General;
     if (this.variant?.context.mode === mode) return this.variant;
-    const variant = this.variants.get(mode) ?? new Variant(mode);
-    this.variants.set(mode, variant);
-    return variant;
+    this.variant = variants.get(mode) ?? new Variant(this.workshop, mode, this.freeTable());
+    variants.delete(mode);
+    variants.set(mode, this.variant);
+    return this.variant;
   }
 
-  private formOf(insn: Instruction, address: number, { context, forms, numbers }: Variant): number {
-    const { machine } = this;
-    const key = formKey(insn);
-    if (key === undefined || !canTranslate(insn, context, machine)) return NO_FORM;
-    const { operation } = insn.opcode;
-    const byKey = numbers.get(operation) ?? new Map<number, number>();
-    if (!byKey.has(key) && forms.length < MAX_FORMS) {
-      numbers.set(operation, byKey.set(key, forms.length));
-      // The fetcher will use its own copy for other instructions.
-      forms.push(machine.decoder.decode(new Instruction(), (at) => machine.memory[address + at], insn.codeSize));
-    }
-    return byKey.get(key) ?? NO_FORM;
+  private freeTable(): number {
+    if (this.variants.size < MAX_TABLES) return this.variants.size;
+    const [oldest] = this.variants.values();
+    oldest.shapes.clear();
+    this.variants.delete(oldest.context.mode);
+    return oldest.table;
   }
 }

@@ -5,7 +5,7 @@ import { Instruction, Kind } from '../../../core/cpu/instruction.ts';
 import { MODELS } from '../../../core/cpu/models.ts';
 import { FpuAt } from '../../../core/fpu/layout.ts';
 import { Slot } from '../../../core/layout.ts';
-import { ENGINES, machineFor, runFor } from '../../support/engines.ts';
+import { ENGINES, machineFor, regionsOf, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
 import { gate, IDT, loadProtected, PAGE_TABLE, poke, SELECTORS } from '../../support/protected.ts';
 
@@ -93,6 +93,19 @@ function prepare(machine, seed, { cpu, bits, paging, user, scattered }) {
   return { random, start };
 }
 
+/** What the segment registers cache, as it is without the reference's journal. */
+function segmentsOf({ memory, mmu, state }) {
+  const { journal } = memory;
+  const setJournal = (value) => {
+    memory.journal = value;
+    if (journal) mmu.refresh();
+  };
+  setJournal(undefined);
+  const segments = state.slice(Slot.Selector).join();
+  setJournal(journal);
+  return segments;
+}
+
 function history(engine, seed, mode) {
   const machine = machineFor(engine, { cpu: mode.cpu, fpu: MODELS[mode.cpu].fpu, extended: 64 });
   const { random, start } = prepare(machine, seed, mode);
@@ -104,12 +117,12 @@ function history(engine, seed, mode) {
       ...cells.words.subarray(FpuAt.Registers >> 2, FpuAt.Operand >> 2),
       ...cells.words.subarray(FpuAt.Top >> 2),
     ].join();
-    states.push({ clocks, ...machine.getRegisters(), fpu, segments: machine.cpu.state.slice(Slot.Selector).join() });
+    states.push({ clocks, ...machine.getRegisters(), fpu, segments: segmentsOf(machine.cpu) });
     if (random(3) === 0) machine.cpu.setInterruptLine(true);
     // Random code soon settles into a short loop.
     if (random(2) === 0) machine.setRegisters({ ip: start(), ...(!mode.bits && { cs: 0 }) });
   }
-  return { states, memory: Buffer.from(machine.memory), regions: machine.interpreter.accelerator?.regionCount ?? 0 };
+  return { states, memory: Buffer.from(machine.memory), regions: regionsOf(machine) };
 }
 
 const MODES = {

@@ -4,6 +4,7 @@ import {
   describeInBothEngines,
   loadReal,
   machineFor,
+  regionsOf,
   runReal,
   runToHalt,
   STOP,
@@ -133,7 +134,7 @@ describe('a guess that keeps being wrong', () => {
   function costOf(machine) {
     const counter = countFetches(machine);
     runToHalt(machine, 2 ** 30);
-    return { ...counter, regions: machine.interpreter.accelerator.regionCount };
+    return { ...counter, regions: regionsOf(machine) };
   }
 
   for (const [title, body] of Object.entries({

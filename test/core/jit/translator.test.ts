@@ -1,20 +1,19 @@
 import { expect } from 'chai';
-import { Translator } from '../../../core/jit/translator.ts';
+import { QuickLoop, Translator, Workshop } from '../../../core/jit/index.ts';
 import { Machine } from '../../../core/machine.ts';
 import { assemble } from '../../support/asm.ts';
-import { loadReal, runFor, runReal, runToHalt, STOP } from '../../support/engines.ts';
+import { IMPATIENT, loadReal, runFor, runReal, runToHalt, STOP } from '../../support/engines.ts';
 
 const PLENTY = 2 ** 30;
 
-function translating(options = { eager: true }) {
+function translating(options = { eager: 'baseline' }) {
   const machine = new Machine({ extended: 0 });
-  const translator = new Translator(machine, options);
-  machine.interpreter.accelerator = translator;
-  return { machine, translator };
+  machine.interpreter.innerLoop = new QuickLoop(new Workshop(machine, {}), IMPATIENT);
+  return { machine, translator: new Translator(machine.interpreter.innerLoop, options) };
 }
 
 /** Runs `body` for each ECX from `rounds` down to 1. */
-function loop(body, rounds, { routines = '', eager = true } = {}) {
+function loop(body, rounds, { routines = '', eager = 'baseline' } = {}) {
   const { machine, translator } = translating({ eager });
   loadReal(machine, `mov ecx, ${rounds} | again: ${body} | dec ecx | jnz again | ${STOP} | ${routines}`);
   runToHalt(machine, PLENTY);
@@ -75,7 +74,7 @@ describe('the translator', () => {
   it('runs what the host loads over old code, and reuses a translation when an overlay comes back', () => {
     const { machine, translator } = translating();
     const run = (number) => {
-      machine.cpu.memory.writeBytes(0x2000, assemble(`mov bx, ${number} | ${STOP}`));
+      machine.cpu.memory.writeBytes(0x2000, Buffer.alloc(256, assemble(`mov bx, ${number} | ${STOP}`)));
       machine.setRegisters({ cs: 0, ip: 0x2000 });
       // Several times, as a place that has been translated before has to prove itself for longer.
       for (let i = 0; i < 8; i++) {
@@ -88,25 +87,6 @@ describe('the translator', () => {
     const regions = translator.regionCount;
     expect([1, 2, 1, 2].map(run)).to.deep.equal([1, 2, 1, 2]);
     expect([regions, translator.regionCount]).to.deep.equal([2, 2]);
-  });
-
-  it('starts afresh when its cache is full, and goes on correctly', () => {
-    const { machine, translator } = translating();
-    // One routine is reached through 2500 segments, and needs a translation for each.
-    machine.memory.set(assemble('inc bx | retf'), 0xf000);
-    loadReal(
-      machine,
-      `mov cx, 2500 | again: call far [target] | sub word ptr [target], 16 | inc word ptr [target+2] | loop again
-      ${STOP} | target: dw 0F000h, 0`,
-    );
-    const counts = [];
-    while (!machine.cpu.halted) {
-      runFor(machine, 2000);
-      counts.push(translator.regionCount);
-    }
-    expect(machine.getRegisters().bx).to.equal(2500);
-    expect(Math.max(...counts)).to.be.within(1000, 2048);
-    expect(counts.at(-1)).to.be.below(1000);
   });
 
   it('gives control back from an endless loop when the clocks are spent', () => {

@@ -1,0 +1,10 @@
+/** What the command, which owns its process and knows where it is installed, can do for the engines. */
+import path from 'node:path';
+import type { EngineHost } from '../core/jit/index.js';
+import { Seeds } from '../session/host/seeds.js';
+import { openCompilers } from './compilers.js';
+
+export async function commandEngineHost(): Promise<EngineHost> {
+  const compilers = await openCompilers();
+  return { compilers, seeds: compilers && new Seeds(path.join(path.dirname(import.meta.filename), 'seeds')) };
+}

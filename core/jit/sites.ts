@@ -1,0 +1,46 @@
+/** The tables by which WebAssembly notes where code has run, and finds the translations of it. */
+import { Area } from '../layout.js';
+
+/** Sites and marks are indexed by the low bits of a linear address. */
+export const SITE_MASK = 0xfffff;
+
+/**
+ * A site is a 16-bit count of the jumps that have gone there, which stops at this. Anything higher is this plus the
+ * number of the placement that has an entry there.
+ */
+export const MAX_VISITS = 0xff;
+
+/** The words of a placement: a region, and the code segment in which memory holds its code. */
+export const enum PlacementField {
+  Base,
+  Mode,
+  /** An offset within `MAX_DISTANCE` of all its entries, which tells them from others that share their sites. */
+  Start,
+  /** The region's place in the table of functions. */
+  Function,
+  Count,
+}
+
+export const MAX_PLACEMENTS = 4096;
+export const MAX_FUNCTIONS = 2048;
+export const MAX_DISTANCE = (SITE_MASK + 1) / 2;
+
+export class Sites {
+  readonly counts: Uint16Array;
+  /** Marks the instructions that have run after a branch that was not taken. */
+  readonly marks: Uint8Array;
+  readonly placements: Int32Array;
+
+  constructor(buffer: ArrayBuffer) {
+    this.counts = new Uint16Array(buffer, Area.Sites, SITE_MASK + 1);
+    this.marks = new Uint8Array(buffer, Area.Executed, SITE_MASK + 1);
+    this.placements = new Int32Array(buffer, Area.Placements, MAX_PLACEMENTS * PlacementField.Count);
+  }
+
+  /** For code that is being replaced. */
+  forget(address: number, length: number): void {
+    const start = address & SITE_MASK;
+    this.counts.fill(0, start, start + length);
+    this.marks.fill(0, start, start + length);
+  }
+}

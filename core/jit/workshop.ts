@@ -1,0 +1,47 @@
+import { Slot } from '../layout.js';
+import type { Machine } from '../machine.js';
+import type { Code, Compilers, Store } from '../wasm/code.js';
+import type { Exports } from '../wasm/module.js';
+import { importsFor } from './helpers.js';
+import { MAX_FUNCTIONS, Sites } from './sites.js';
+
+/** What the engines may be handed. Without these they start from nothing, and leave compiling to the host. */
+export interface EngineHost {
+  readonly store?: Store;
+  /** Has what the store would come to hold for the usual machines, and is only read. */
+  readonly seeds?: Store;
+  readonly compilers?: Compilers;
+}
+
+/** What the quick loop and the translator of one machine share. */
+export class Workshop {
+  readonly sites: Sites;
+  /** The regions that can be called. */
+  readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: MAX_FUNCTIONS, maximum: MAX_FUNCTIONS });
+  /** All about the machine that code is written for. It is a part of the name of whatever is stored. */
+  readonly kind: string;
+  private readonly imports: object;
+
+  constructor(
+    readonly machine: Machine,
+    readonly host: EngineHost,
+  ) {
+    const { model, memory, state } = machine.cpu;
+    const isShared = !(memory.wasm.buffer instanceof ArrayBuffer);
+    this.sites = new Sites(memory.wasm.buffer);
+    this.imports = importsFor(machine, this.table);
+    const traits = [
+      model.instructionSet,
+      machine.fpu?.name,
+      memory.size >> 10,
+      state[Slot.PolledBelow],
+      isShared,
+      !host.compilers,
+    ];
+    this.kind = [model.name, ...traits.map((trait) => Number(trait ?? 0))].join('-');
+  }
+
+  start(code: Code, optimises = true): Exports {
+    return code.start(this.imports, this.host.compilers, optimises);
+  }
+}
