@@ -8,14 +8,13 @@ import { ExitKind, terminate } from '../kernel/processes.js';
 import { DosVector } from '../vectors.js';
 import { ShellArea } from './area.js';
 import { parseArgument } from './argument-parser.js';
+import { BreakHandler } from './break-handler.js';
 import { Shell } from './shell.js';
 import { SPARE_ENVIRONMENT } from './variables.js';
 
 const MOV_AX = 0xb8;
 const MOV_SP = 0xbc;
 const BACK_DOOR_VECTOR = 0x2e;
-/** An INT 21h function that does nothing much, and never looks for Ctrl-C. */
-const GET_DRIVE = 0x19;
 const SHELL_VECTORS = [DosVector.CtrlC, DosVector.CriticalError];
 
 /** What the first shell is there to do. When that is done, so is the machine. */
@@ -42,9 +41,9 @@ export function shrinkToArea({ arena, psp }: Dos): void {
 
 export class CommandCom {
   readonly image: Uint8Array;
+  readonly breakHandler: BreakHandler;
   mission: Mission | undefined;
   private readonly yieldPoint: number;
-  private readonly breakHandler: number;
   private readonly parser: number;
   /** By their PSP's segment. */
   private readonly shells = new Map<number, Shell>();
@@ -57,7 +56,7 @@ export class CommandCom {
       Code.retf,
     );
     this.image = stubProgram(entry);
-    this.breakHandler = services.install(() => this.handleBreak(), Code.iret);
+    this.breakHandler = new BreakHandler(dos);
     this.parser = services.install(() => parseArgument(dos), Code.retf);
     this.yieldPoint = bios.rom.add([...Code.sti, ...Code.retf]);
     services.serve(BACK_DOOR_VECTOR, () => this.runInRoot());
@@ -68,6 +67,7 @@ export class CommandCom {
     const shell = new Shell(dos, dos.psp, this.yieldPoint);
     shrinkToArea(dos);
     this.shells.set(shell.psp.segment, shell);
+    this.breakHandler.survivors.set(shell.psp.segment, shell.calls);
     dos.memory.writeBytes(shell.psp.address + ShellArea.Parser, Code.jumpFar(this.parser));
     shell.variables.store(shell.variables.all, spareEnvironment);
     // Programs find the master environment by following parents to one that is its own.
@@ -80,21 +80,10 @@ export class CommandCom {
     const { services, memory } = this.dos;
     let offset: number = ShellArea.Jumps;
     for (const vector of vectors) {
-      const jump = Code.jumpFar(vector === DosVector.CtrlC ? this.breakHandler : services.defaultVectors[vector]);
+      const jump = Code.jumpFar(vector === DosVector.CtrlC ? this.breakHandler.entry : services.defaultVectors[vector]);
       memory.writeBytes(psp.address + offset, jump);
       services.setVector(vector, farPointer(psp.segment, offset));
       offset += jump.length;
-    }
-  }
-
-  /** INT 23h. A program is ended, but a shell only gives up the call that it was making. */
-  private handleBreak(): void {
-    const { services, state, regs } = this.dos;
-    const shell = this.shells.get(state.psp);
-    if (shell === undefined) services.jump(services.defaultVectors[DosVector.CtrlC]);
-    else {
-      shell.calls.isInterrupted = true;
-      regs.ah = GET_DRIVE;
     }
   }
 
@@ -116,6 +105,7 @@ export class CommandCom {
     const goesOn = mode === '' || (yield* shell.supervise(shell.call(shell.runTyped(line))));
     if (goesOn && mode.toUpperCase() !== 'C') yield* shell.converse();
     this.shells.delete(shell.psp.segment);
+    this.breakHandler.survivors.delete(shell.psp.segment);
     this.shells.get(parent)?.noteEndOf(shell);
     shell.psp.parent = parent;
     dos.state.psp = shell.psp.segment;

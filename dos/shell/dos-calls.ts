@@ -12,6 +12,7 @@ import { paragraphs } from '../kernel/arena.js';
 import type { Psp } from '../kernel/psp.js';
 import { toBytes } from '../text.js';
 import { ShellArea } from './area.js';
+import { capitalised } from './syntax.js';
 
 export const SCRATCH_SIZE = ShellArea.Jumps - ShellArea.Scratch;
 const MAX_TRANSFER = 0x8000;
@@ -22,6 +23,7 @@ export const MULTIPLEX_VECTOR = 0x2f;
 
 /** AX for INT 21h. */
 const enum Call {
+  ReadKey = 0x0800,
   ReadLine = 0x0a00,
   FlushInput = 0x0c00,
   FlushAndReadKey = 0x0c08,
@@ -112,7 +114,14 @@ export class DosCalls {
 
   /** Writes a line to standard error. */
   complain(message: string): Routine {
-    return this.print(`${message[0].toUpperCase()}${message.slice(1)}\r\n`, Handle.Error);
+    return this.print(`${capitalised(message)}\r\n`, Handle.Error);
+  }
+
+  /** The next key, even if it was typed ahead. An extended one is zero. */
+  *readTypedKey(): Routine<number> {
+    const key = (yield* this.call({ ax: Call.ReadKey })).ax & 0xff;
+    if (key === 0) yield* this.call({ ax: Call.ReadKey });
+    return key;
   }
 
   /** Waits for a key that is pressed from now on. */

@@ -60,6 +60,11 @@ export interface Found extends FileFacts {
   readonly path: string;
 }
 
+/** The calls refuse a closing backslash, which people type after a directory. */
+export function asDirectory(word: string): string {
+  return word.replace(/(?<=[^:\\"]"?)\\(?="?$)/, '');
+}
+
 export function isDots({ short }: Found): boolean {
   return short.startsWith('.');
 }
@@ -112,12 +117,16 @@ export class FileCalls extends DosCalls {
   }
 
   *isDevice(handle: number): Routine<boolean> {
-    return ((yield* this.call({ ax: Call.GetDeviceInfo, bx: handle })).dx & DeviceInfo.Device) !== 0;
+    return ((yield* this.infoOf(handle)) & DeviceInfo.Device) !== 0;
+  }
+
+  *isScreen(handle: number): Routine<boolean> {
+    const SCREEN = DeviceInfo.Device | DeviceInfo.ConsoleOutput;
+    return ((yield* this.infoOf(handle)) & SCREEN) === SCREEN;
   }
 
   *makeRaw(handle: number): Routine {
-    const { dx } = yield* this.call({ ax: Call.GetDeviceInfo, bx: handle });
-    yield* this.call({ ax: Call.SetDeviceInfo, bx: handle, dx: (dx & 0xff) | DeviceInfo.Raw });
+    yield* this.call({ ax: Call.SetDeviceInfo, bx: handle, dx: (yield* this.infoOf(handle)) | DeviceInfo.Raw });
   }
 
   *setTime(handle: number, time: number): Routine {
@@ -165,15 +174,15 @@ export class FileCalls extends DosCalls {
   }
 
   *makeDirectory(word: string): Routine {
-    yield* this.named(Call.MakeDirectory, word);
+    yield* this.named(Call.MakeDirectory, asDirectory(word));
   }
 
   *removeDirectory(word: string): Routine {
-    yield* this.named(Call.RemoveDirectory, word);
+    yield* this.named(Call.RemoveDirectory, asDirectory(word));
   }
 
   *changeDirectory(word: string): Routine {
-    yield* this.named(Call.ChangeDirectory, word);
+    yield* this.named(Call.ChangeDirectory, asDirectory(word));
   }
 
   *setAttributes(word: string, attributes: number): Routine {
@@ -185,6 +194,10 @@ export class FileCalls extends DosCalls {
     const at = ShellArea.Jumps - 0x80;
     yield* this.call({ ax: Call.TrueName, si: this.put(word), di: at });
     return this.dos.memory.readTerminated(this.psp.address + at, 0x80);
+  }
+
+  private *infoOf(handle: number): Routine<number> {
+    return (yield* this.call({ ax: Call.GetDeviceInfo, bx: handle })).dx & 0xff;
   }
 
   private *opening(word: string, short: Partial<SavedRegisters>, long: Partial<SavedRegisters>): Routine<number> {

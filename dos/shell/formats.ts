@@ -1,4 +1,4 @@
-/** How the shell writes dates, times and its version. */
+/** How the shell reads and writes dates, times and its version. */
 import type { Dos } from '../dos.js';
 
 const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
@@ -14,6 +14,13 @@ function monthAndDay(date: Date): string {
 export function formatDate(time: number): string {
   const date = new Date(time);
   return `${WEEKDAYS[date.getUTCDay()]} ${monthAndDay(date)}-${date.getUTCFullYear()}`;
+}
+
+/** Undefined if the text is not a month, a day of it, and a year. */
+export function parseDate(text: string): Date | undefined {
+  const [month, day, year] = /^(\d\d?)[-/.](\d\d?)[-/.](\d{1,4})$/.exec(text)?.slice(1).map(Number) ?? [];
+  const date = new Date(Date.UTC(year < 80 ? 2000 + year : year < 100 ? 1900 + year : year, month - 1, day));
+  return date.getUTCMonth() === month - 1 ? date : undefined;
 }
 
 export function formatTime(time: number): string {

@@ -14,8 +14,7 @@ const PLAIN_PATH = /^([a-z]:)?\\?((\.\.?|[\w$~!#-]{1,8}(\.\w{1,3})?)\\)*[\w$~!#*
 /** A name means what it would to a program, cut to 8.3, unless it is quoted or only the long name exists. */
 export function rulesFor(dos: Dos, word: string, wildcards = false): PathRules {
   if (PLAIN_PATH.test(word)) return { long: false, wildcards };
-  // The short-name calls refuse a closing backslash, which people type after a directory.
-  if (/"|[^:\\][\\/]$/.test(word)) return { long: true, wildcards };
+  if (word.includes('"')) return { long: true, wildcards };
   const find = (long: boolean): Location | undefined => attempt(() => dos.locate(word, { long, wildcards }));
   const short = find(false);
   return { long: !short?.facts && !short?.device && Boolean(short ? find(true)?.facts : find(true)), wildcards };

@@ -65,6 +65,10 @@ export function splitWords(text: string): string[] {
   return text.match(/(?:"[^"]*"?|[^ \t,;="])+/g) ?? [];
 }
 
+export function capitalised(message: string): string {
+  return message.charAt(0).toUpperCase() + message.slice(1);
+}
+
 export function unquote(word: string): string {
   return word.replaceAll('"', '');
 }

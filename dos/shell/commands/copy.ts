@@ -58,7 +58,11 @@ function parse(text: string): { sources: Argument[]; target: Argument | undefine
 }
 
 /** Where a file goes. In a pattern of all stars it keeps its long name. */
-export function destinationOf({ dos }: FileCalls, { folder, name }: Pattern, { short, path }: Found): string {
+export function destinationOf(
+  { dos }: FileCalls,
+  { folder, name }: Pick<Pattern, 'folder' | 'name'>,
+  { short, path }: Found,
+): string {
   if (!hasWildcards(name)) return folder + name;
   const long = name === '*.*' ? longNameOf(dos, path) : undefined;
   return folder + (long ? `"${long}"` : applyPattern(padName(unquote(name)), short));

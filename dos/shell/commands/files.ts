@@ -62,7 +62,7 @@ const md: InternalCommand = {
     const name = required(onlyName(text));
     const exists = isDirectory(attempt(() => locateWord(dos, name))?.facts);
     const message = exists ? 'Directory already exists' : 'Unable to create directory';
-    return explaining(calls, name, message, calls.makeDirectory(name.replace(/(?<=[^:\\])\\$/, '')));
+    return explaining(calls, name, message, calls.makeDirectory(name));
   },
 };
 

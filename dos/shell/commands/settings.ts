@@ -7,7 +7,7 @@ import { Handle } from '../../files/handles.js';
 import { OpenMode } from '../../files/open-file.js';
 import { DosVector } from '../../vectors.js';
 import { attempting } from '../dos-calls.js';
-import { formatDate, formatTime, versionText } from '../formats.js';
+import { formatDate, formatTime, parseDate, versionText } from '../formats.js';
 import type { Shell } from '../shell.js';
 import { CommandError, required, splitWords } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
@@ -93,13 +93,14 @@ function calendarCommand(
   };
 }
 
-function parseDate(text: string): Inputs | undefined {
-  const [month, day, year] = /^(\d\d?)[-/.](\d\d?)[-/.](\d{1,4})$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (year === undefined) return undefined;
-  return { ax: Call.SetDate, cx: year < 80 ? 2000 + year : year < 100 ? 1900 + year : year, dx: (month << 8) | day };
+function dateCall(text: string): Inputs | undefined {
+  const date = parseDate(text);
+  return (
+    date && { ax: Call.SetDate, cx: date.getUTCFullYear(), dx: ((date.getUTCMonth() + 1) << 8) | date.getUTCDate() }
+  );
 }
 
-function parseTime(text: string): Inputs | undefined {
+function timeCall(text: string): Inputs | undefined {
   const [, hours, minutes = 0, seconds = 0, hundredths = 0, half] =
     /^(\d\d?)(?:[:.](\d\d?)(?:[:.](\d\d?)(?:[.,](\d\d?))?)?)? ?([ap])?m?$/i.exec(text) ?? [];
   if (hours === undefined || (half && Number(hours) > 12)) return undefined;
@@ -135,11 +136,11 @@ export const settingCommands: Commands = {
   CHCP: { usage: '[number]', run: changeCodepage },
   CLS: { usage: '', run: clearScreen },
   CTTY: { usage: 'device', run: changeTerminal },
-  DATE: calendarCommand('date', 'mm-dd-yy', formatDate, parseDate),
+  DATE: calendarCommand('date', 'mm-dd-yy', formatDate, dateCall),
   PATH: { usage: '[directory;... | ;]', run: path },
   PROMPT: { usage: '[text]', run: (shell, text) => shell.variables.set('PROMPT', valueAfterName(text)) },
   SET: { usage: '[name=[value]]', run: set },
-  TIME: calendarCommand('time', 'hh:mm:ss', formatTime, parseTime),
+  TIME: calendarCommand('time', 'hh:mm:ss', formatTime, timeCall),
   VER: { usage: '', run: (shell) => shell.print(`\r\n${versionText(shell.dos)}\r\n`) },
   VERIFY: toggle('VERIFY', Call.GetVerify, 'ax', (on) => ({ ax: Call.SetVerify | on, dx: 0 })),
 };
