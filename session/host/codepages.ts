@@ -1,17 +1,13 @@
-/// <reference path="./iconv-tables.d.ts" />
-/**
- * The tables are iconv-lite's. Its codecs are left out: they take milliseconds to load, and need a `require` that a
- * bundle of the library may not have.
- */
-import handWritten from 'iconv-lite/encodings/sbcs-data.js';
-import generated from 'iconv-lite/encodings/sbcs-data-generated.js';
 import { Codepage } from '../../dos/codepage.js';
+import loadTables from './codepage-tables.cjs';
 
-function charactersOf(name: string): string {
-  const entry = handWritten[name] ?? generated[name];
-  return typeof entry === 'string' ? charactersOf(entry) : entry.chars;
+function upperHalfOf(codepage: number): string {
+  const tables = loadTables();
+  let entry = tables[`cp${codepage}`];
+  while (typeof entry === 'string') entry = tables[entry];
+  return entry.chars.slice(-0x80);
 }
 
 export function openCodepage(number: number): Codepage {
-  return new Codepage(number, (codepage) => charactersOf(`cp${codepage}`).slice(-0x80));
+  return new Codepage(number, upperHalfOf);
 }
