@@ -48,7 +48,7 @@ function buildLayers(settings: Settings, codepage: Codepage, host: DosHost): Dos
 export class Assembly {
   readonly dos: Dos;
   readonly typist: Typist;
-  readonly history = new ScreenHistory(() => this.screen);
+  readonly history: ScreenHistory;
   readonly engines: Engines;
   /** Standard input, whether it is read or typed. */
   readonly pipe: InputPipe | undefined;
@@ -77,8 +77,8 @@ export class Assembly {
     });
     this.dos = dos;
     this.engines = new Engines(dos, settings, streams.openEngineHost);
+    this.history = new ScreenHistory(() => this.screen, dos);
     this.typist = new Typist(dos, this.pipe, this.history, () => this.screen);
-    this.history.attach(dos);
     this.history.isOn = settings.keys?.includes('{') ?? false;
     this.typist.addScript(script);
     this.installSystem(task);
