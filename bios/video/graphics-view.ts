@@ -5,7 +5,7 @@ import type { Canvas } from './canvas.js';
 import { GlyphIndex, readCells } from './legible.js';
 import type { GraphicsMode } from './modes.js';
 
-type Pointer = Record<'x' | 'y' | 'hotX' | 'hotY', number> & Record<'screenMask' | 'cursorMask', ArrayLike<number>>;
+type Pointer = NonNullable<Bios['mouse']['pointer']>;
 
 const POINTER_SIZE = 16;
 /** The mouse counts this many across the screen, whatever the mode. */
@@ -40,12 +40,7 @@ export class GraphicsView {
 
   /** It is the same object for as long as nothing has changed. */
   frame(plain: Frame, canvas: Canvas): Frame {
-    const shown = (this.bios.mouse as { pointer?: Pointer }).pointer;
-    const pointer = shown && {
-      ...shown,
-      screenMask: Array.from(shown.screenMask),
-      cursorMask: Array.from(shown.cursorMask),
-    };
+    const { pointer } = this.bios.mouse;
     const key = JSON.stringify(pointer ?? null);
     if (this.last?.plain !== plain || this.last.pointer !== key)
       this.last = { plain, pointer: key, frame: this.complete(plain, canvas, pointer) };

@@ -68,8 +68,12 @@ const commonServices: ServiceTable<Bios> = {
     regs.dx = (row << 8) | column;
     regs.cx = data.cursorShape;
   },
-  0x04: function readLightPen({ regs }): void {
-    regs.ah = 0;
+  0x04: function readLightPen({ regs, mouse }): void {
+    const pen = mouse.lightPen;
+    regs.ah = pen ? 1 : 0;
+    if (pen === undefined) return;
+    const { row, column, x = 8 * column, y = 8 * row } = pen;
+    regs.load({ dx: (row << 8) | column, bx: x, cx: mouse.screen.height > 200 ? y : y << 8 });
   },
   0x05: function selectPage({ regs, display, data }): void {
     if (regs.al !== data.page) display.adapter.noteAddressed();

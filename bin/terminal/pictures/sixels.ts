@@ -1,10 +1,12 @@
 /** Sixels. The terminal cannot stretch them, so that is done here, and only the cells that have changed are sent. */
-import { FINALIZER, introducer, sixelEncodeIndexed } from 'sixel/lib/SixelEncoder.js';
+import { createRequire } from 'node:module';
 import type { Frame, Picture } from '../../../core/devices/video/frame.js';
 import { partsOf } from '../../../session/host/png.js';
 import { nearestIn } from '../colours.js';
 import type { Abilities, Size } from './abilities.js';
 import { type Area, ASPECT, moveTo, type Painter, USUAL_CELL } from './painter.js';
+
+type Encoder = typeof import('sixel/lib/SixelEncoder.js');
 
 /** The last band may reach below the picture, and must leave what is there. */
 const TRANSPARENT = 1;
@@ -55,6 +57,7 @@ function limitColours(colours: readonly number[], uses: Int32Array, most: number
 export class SixelPainter implements Painter {
   area: Area = { left: 0, columns: 1, rows: 1 };
   private last: Picture | undefined;
+  private readonly encoder: Encoder = createRequire(import.meta.url)('sixel/lib/SixelEncoder.js');
 
   /** Without the size of a cell, no part of a picture can be placed, and it is sent whole. */
   constructor(
@@ -77,7 +80,7 @@ export class SixelPainter implements Painter {
     const patches = this.patchesOf(picture);
     this.last = picture;
     const place = ({ top, left }: Patch): string => moveTo(top / cell.height, this.area.left + left / cell.width);
-    return patches.map((patch) => place(patch) + encode(picture, patch)).join('');
+    return patches.map((patch) => place(patch) + encode(this.encoder, picture, patch)).join('');
   }
 
   /** A whole multiple of the mode's width if there is room for one, so that upright lines are even. */
@@ -114,7 +117,7 @@ export class SixelPainter implements Painter {
 }
 
 /** The library wants a palette in which no colour comes twice. */
-function encode({ width, pixels, colours }: Picture, { left, right, top, bottom }: Patch): string {
+function encode(encoder: Encoder, { width, pixels, colours }: Picture, { left, right, top, bottom }: Patch): string {
   const palette: number[] = [];
   const numbers = new Int16Array(colours.length).fill(-1);
   const indexes = new Uint16Array((right - left) * (bottom - top));
@@ -128,7 +131,7 @@ function encode({ width, pixels, colours }: Picture, { left, right, top, bottom 
       indexes[at++] = numbers[pixel];
     }
   }
-  const data = sixelEncodeIndexed(indexes, right - left, bottom - top, palette.map(partsOf));
+  const data = encoder.sixelEncodeIndexed(indexes, right - left, bottom - top, palette.map(partsOf));
   // A line feed within the data moves the cursor on some terminals.
-  return introducer(TRANSPARENT) + data.replaceAll('\n', '') + FINALIZER;
+  return encoder.introducer(TRANSPARENT) + data.replaceAll('\n', '') + encoder.FINALIZER;
 }

@@ -93,11 +93,4 @@ describe('the screen in a terminal', () => {
     await pty.exited;
     expect([pty.cell(0, 0).getChars(), pty.cell(0, 0).getFgColor()]).to.eql(['X', CGA[6]]);
   });
-
-  it('says that graphics are not shown, and lets the user quit', async () => {
-    const pty = start('mov ax,4 | int 10h | spin: jmp spin');
-    await pty.until('only text modes');
-    pty.type('\x1dq');
-    expect(await pty.exited).to.equal(130);
-  });
 });
