@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Terminal } from '@xterm/headless';
+import xterm from '@xterm/headless';
 import { expect } from 'chai';
 import { run, TimeoutError } from '../../index.ts';
 import { folderWith } from '../support/command.ts';
@@ -67,7 +67,7 @@ describe('a screen dump', () => {
   });
 
   it('in ANSI paints the same glyphs and colours on a terminal', async () => {
-    const terminal = new Terminal({ cols: 80, rows: 26, convertEol: true, allowProposedApi: true });
+    const terminal = new xterm.Terminal({ cols: 80, rows: 26, convertEol: true, allowProposedApi: true });
     const text = await dumped('a.ans');
     await new Promise<void>((resolve) => terminal.write(text, resolve));
     const cells = Array.from(CP437, (_, i) => terminal.buffer.active.getLine(Math.floor(i / 80))?.getCell(i % 80));
