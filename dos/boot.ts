@@ -21,6 +21,7 @@ import { ExtendedMemory } from './memory/extended-memory.js';
 import { Xms } from './memory/xms.js';
 import { installInterrupts, placeCpmEntry } from './services/interrupts.js';
 import { CommandCom, type Mission } from './shell/command-com.js';
+import { systemFiles } from './utilities/system-files.js';
 
 export const SYSTEM_DRIVE = 'Z';
 export const COMSPEC = `${SYSTEM_DRIVE}:\\COMMAND.COM`;
@@ -48,8 +49,8 @@ export function installDos(
   }
   installInterrupts(dos, options.xms > 0 ? tablePointer(Table.XmsEntry) : undefined);
   const command = new CommandCom(dos);
-  const systemFiles = new RamDrive({ 'COMMAND.COM': command.image });
-  paths.mount(new Volume(driveIndex(SYSTEM_DRIVE), systemFiles, true, dos.codepage));
+  const systemDrive = new RamDrive(systemFiles(dos, command));
+  paths.mount(new Volume(driveIndex(SYSTEM_DRIVE), systemDrive, true, dos.codepage));
   return (mission, environment, drivers = []) => {
     command.mission = mission;
     bios.boot = function* (): Routine {

@@ -16,10 +16,12 @@ export class SinkDevice extends OpenFile {
   }
 
   read(): Routine<Uint8Array> {
+    this.info &= ~DeviceInfo.NotAtEnd;
     return immediately(NO_BYTES);
   }
 
   write(bytes: Uint8Array): Routine<number> {
+    this.info |= DeviceInfo.NotAtEnd;
     return immediately(bytes.length);
   }
 }

@@ -121,10 +121,6 @@ export class DiskFile extends OpenFile {
     return immediately(this.shared.read(this.position, 1).at(0));
   }
 
-  override seek(position: number): void {
-    this.position = position >>> 0;
-  }
-
   override close(): void {
     try {
       this.settle();
@@ -153,7 +149,7 @@ export class DiskFile extends OpenFile {
 
   /** Returns whether there is anything to write. Writing no bytes makes the file end at the position. */
   private beginWrite(position: number, count: number): boolean {
-    this.checkLocks(position, count);
+    this.checkLocks(position, count || Math.max(0, this.size - position));
     if (count === 0) this.resize(position);
     if (count === 0 || position + count > MAX_FILE_SIZE) return false;
     this.noteWrite();

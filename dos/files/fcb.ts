@@ -6,6 +6,7 @@ import { driveIndex } from './volume.js';
 
 export const EXTENDED_MARK = 0xff;
 export const EXTENSION_SIZE = 7;
+const BEFORE_A = 0x40;
 const RECORDS_PER_BLOCK = 128;
 
 export class Fcb extends struct({
@@ -96,7 +97,7 @@ export function parseIntoFcb(
   const [parsed = '', letter, stem, extension] = FILE_NAME.exec(source.slice(skipped)) ?? [];
   const old = fcb.name;
   const given = padPart(stem ?? '', 8) + padPart(extension ?? '', 3);
-  if (letter) fcb.drive = driveIndex(letter) + 1;
+  if (letter) fcb.drive = letter.charCodeAt(0) - BEFORE_A;
   else if (!(control & Parse.KeepDrive)) fcb.drive = 0;
   fcb.name =
     (!stem && control & Parse.KeepName ? old.slice(0, 8) : given.slice(0, 8)) +

@@ -93,11 +93,11 @@ export class FileSystem extends OpenFiles {
   rename(from: Location, to: Location): void {
     if (to.directory.volume !== from.directory.volume) throw new DosError(Errno.NotSameDevice);
     if (from.device) throw new DosError(Errno.AccessDenied);
+    if (isDirectory(from.facts)) this.requireIdle(from.entry?.dosPath ?? from.directory.dosPath);
     const { entry, facts } = existing(from);
     const { volume } = entry.parent;
     volume.requireWritable();
     const respells = to.long && to.entry === entry;
-    if (isDirectory(facts)) this.requireIdle(entry.dosPath);
     if (to.device || (to.facts && !respells) || (isDirectory(facts) && !to.long && to.directory !== entry.parent))
       throw new DosError(Errno.AccessDenied);
     this.requireUnshared(entry);

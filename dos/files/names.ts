@@ -52,7 +52,7 @@ function trimBlanks(text: string): string {
 /** Cuts a name in capitals to 8.3, as DOS does with every name it is given. Undefined if it is not a name. */
 export function cutName(name: string): string | undefined {
   const [stem, extension = '', ...more] = trimBlanks(name).split('.');
-  if (more.length > 0 || trimBlanks(stem) === '' || NOT_IN_PATTERN.test(stem + extension)) return undefined;
+  if (more.length > 0 || /^( |$)/.test(stem) || NOT_IN_PATTERN.test(stem + extension)) return undefined;
   return join(trimBlanks(stem.slice(0, 8)), trimBlanks(extension.slice(0, 3)));
 }
 

@@ -168,8 +168,10 @@ export abstract class OpenFile {
     return immediately(undefined);
   }
 
-  /** Devices stay at 0. */
-  seek(_position: number): void {}
+  /** A device has a position too, which means nothing to it. */
+  seek(position: number): void {
+    this.position = position >>> 0;
+  }
 
   /** INT 21h/440Ch. `block` is a far pointer to the caller's parameters. */
   control(_category: number, _code: number, _block: number): Outcome {

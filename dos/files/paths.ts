@@ -14,7 +14,7 @@ export interface PathRules {
   long?: boolean;
   /** The last name may be a pattern. */
   wildcards?: boolean;
-  /** A separator at the end makes the path lead nowhere, as it does for the calls that take short names. */
+  /** A bare drive, or a separator at the end, leads nowhere, as for the calls that take short names. */
   strict?: boolean;
 }
 
@@ -138,9 +138,10 @@ export class Paths extends DriveTable {
   }
 
   private spell(path: string, { long = false, wildcards = false, strict = false }: PathRules): SpeltPath {
-    if (path === '') throw new DosError(Errno.FileNotFound);
     const hasDrive = path[1] === ':';
-    const drive = this.findDrive(hasDrive ? driveIndex(path) + 1 || -1 : 0);
+    if (path === '' || (strict && hasDrive && path.length === 2)) throw new DosError(Errno.FileNotFound);
+    // The drive in front of a device's name need not exist.
+    const drive = this.findDrive(hasDrive ? driveIndex(path) + 1 || -1 : 0) ?? this.driveForDevice(path.slice(2));
     const volume = drive && this.volumeOf(drive);
     if (drive === undefined || volume === undefined) throw new DosError(Errno.PathNotFound);
     const parts = path.slice(hasDrive ? 2 : 0).split(SEPARATOR);
@@ -162,6 +163,10 @@ export class Paths extends DriveTable {
     if (strict && parts.length > 1 && parts.at(-1) === '' && names.length > depth)
       throw new DosError(Errno.PathNotFound);
     return { drive, volume, names };
+  }
+
+  private driveForDevice(name: string): DriveLetter | undefined {
+    return !SEPARATOR.test(name) && this.deviceNamed(name) ? this.findDrive(0) : undefined;
   }
 
   /** The names in a text of the table, which a program may have filled with anything. */

@@ -34,7 +34,7 @@ function wantsOnlyLabel(attributes: number): boolean {
 }
 
 /** Hidden and system files and directories are found only by those who ask for them. */
-export function admits(attributes: number, facts: FileFacts | undefined): facts is FileFacts {
+function admits(attributes: number, facts: FileFacts | undefined): facts is FileFacts {
   return facts !== undefined && !wantsOnlyLabel(attributes) && (facts.attributes & ASKED_FOR & ~attributes) === 0;
 }
 

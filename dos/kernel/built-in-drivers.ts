@@ -19,6 +19,7 @@ const NAMES = ['CON', 'AUX', 'PRN', 'CLOCK$', DISKS, 'COM1', 'LPT1', 'LPT2', 'LP
 const MAX_MANAGERS = 2;
 const LARGE_SECTOR_NUMBERS = 0x0002;
 export const DISK_ATTRIBUTES = Attribute.OpenAndClose | LARGE_SECTOR_NUMBERS;
+const PRINTER = Attribute.Character | Attribute.OutputUntilBusy | Attribute.GenericControl;
 const ATTRIBUTES: Readonly<Record<string, number>> = {
   NUL: Attribute.Character | Attribute.Null,
   CON: Attribute.Character | Attribute.StandardInput | Attribute.StandardOutput | Attribute.UsesInt29,
@@ -64,7 +65,7 @@ export function linkBuiltInDrivers(parts: BuiltInParts, managers: readonly strin
   for (const name of ['NUL', ...managers, ...NAMES].reverse()) {
     const slot = slotAt(names.indexOf(name));
     const header = DeviceHeader.at(memory, name === 'NUL' ? tablePointer(Table.NulDevice) : slot);
-    const attributes = ATTRIBUTES[name] ?? Attribute.Character;
+    const attributes = ATTRIBUTES[name] ?? (/^(PRN|LPT)/.test(name) ? PRINTER : Attribute.Character);
     assign(header, { next, attributes, strategy: Table.DeviceCode, interrupt: slot + DEVICE_HEADER_SIZE, name });
     memory.writeBytes(farToLinear(slot) + DEVICE_HEADER_SIZE, routine);
     next = header.pointer;

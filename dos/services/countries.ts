@@ -155,6 +155,7 @@ export function countryServices(dos: Dos): ServiceTable<Dos> {
     describe(code, scratch + 7);
     regs.cx = Math.min(regs.cx, INFO_SIZE + 7);
     memory.copy(regs.esDi, scratch, regs.cx);
+    regs.ax = bootCodepage;
   }
 
   return {

@@ -10,6 +10,7 @@ import { padName } from '../files/names.js';
 import type { Location, PathRules } from '../files/paths.js';
 import { findFirst, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
 import { DISK } from '../files/volume.js';
+import { recordError } from '../kernel/critical-errors.js';
 import { HIGH_SEGMENT } from '../layout.js';
 import { locateAt, SHORT } from './named-files.js';
 
@@ -67,10 +68,6 @@ export function locateDirectoryAt(dos: Dos, rules = SHORT): Location {
   return dos.paths.locateDirectory(dos.pathAt(dos.regs.dsDx), rules);
 }
 
-export function changeDirectory(dos: Dos, path: string, rules?: PathRules): void {
-  dos.paths.changeDirectory(path, rules);
-}
-
 /** 1Bh and 1Ch. */
 function getAllocation({ regs, paths, driveParameters }: Dos, drive: number): void {
   const media = driveParameters.mediaByteOf(paths.volume(drive).index);
@@ -101,13 +98,18 @@ export const directoryServices: ServiceTable<Dos> = {
   0x1f: (dos) => getDriveParameters(dos, 0),
   0x2f: ({ regs, state }) => regs.load({ es: state.dta >>> 16, bx: state.dta }),
   0x32: (dos) => getDriveParameters(dos, dos.regs.dl),
-  0x36: function getFreeSpace({ regs, paths }): void {
-    if (paths.findDrive(regs.dl) === undefined) regs.ax = 0xffff;
-    else regs.load({ ax: DISK.sectorsPerCluster, bx: DISK.freeClusters, cx: DISK.bytesPerSector, dx: DISK.clusters });
+  0x36: function getFreeSpace({ regs, paths, state }): void {
+    if (paths.findDrive(regs.dl) === undefined) {
+      recordError(state, Errno.InvalidDrive);
+      regs.ax = 0xffff;
+    } else regs.load({ ax: DISK.sectorsPerCluster, bx: DISK.freeClusters, cx: DISK.bytesPerSector, dx: DISK.clusters });
   },
   0x39: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos)),
   0x3a: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos)),
-  0x3b: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx), SHORT),
+  0x3b: function changeDirectory(dos): void {
+    dos.paths.changeDirectory(dos.pathAt(dos.regs.dsDx), SHORT);
+    dos.regs.ax = 0;
+  },
   0x47: function getDirectory({ regs, paths, memory }): void {
     memory.writeText(regs.dsSi, `${paths.drive(regs.dl).cwdPath.slice(3)}\0`);
     regs.ax = 0x0100;

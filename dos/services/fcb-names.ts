@@ -11,7 +11,7 @@ import { existing } from '../files/file-system.js';
 import { applyPattern, matchesPadded, padName, unpadName } from '../files/names.js';
 import type { OpenFile } from '../files/open-file.js';
 import type { Location } from '../files/paths.js';
-import { admits, findFirst, locateAll, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
+import { findFirst, locateAll, type Match, SEARCH_OVER, shortTest } from '../files/search.js';
 import type { Volume } from '../files/volume.js';
 
 export const DEFAULT_RECORD_SIZE = 128;
@@ -35,17 +35,18 @@ function locateFcb(dos: Dos, fcb: Fcb, wildcards = false, name = unpadName(fcb.n
   return dos.locate(`${dos.paths.drive(fcb.drive).letter}:${name}`, { wildcards });
 }
 
-/** Only an extended FCB can name a hidden or system file. */
-function visible(location: Location, { attributes }: Fcb): Location {
-  if (location.facts && !admits(attributes & ~FileAttribute.Label, location.facts))
-    throw new DosError(Errno.FileNotFound);
-  return location;
+/** A name with wildcards means the first that it matches. Only an extended FCB can name a hidden or system file. */
+function findFile(dos: Dos, fcb: Fcb): Location {
+  const location = locateFcb(dos, fcb, true);
+  const found = location.device ? location : locateAll(location, fcb.attributes)[0];
+  if (found === undefined) throw new DosError(Errno.FileNotFound);
+  return found;
 }
 
 /** The random record and the current record are the program's to set. */
-function openFcb(dos: Dos, open: (location: Location, fcb: Fcb) => OpenFile): void {
+function openFcb(dos: Dos, locate: typeof findFile, open: (location: Location, fcb: Fcb) => OpenFile): void {
   const fcb = fcbOf(dos);
-  const location = locateFcb(dos, fcb);
+  const location = locate(dos, fcb);
   const opened = location.device ? undefined : open(location, fcb);
   const file = opened instanceof DiskFile ? opened : undefined;
   const size = file?.size ?? 0;
@@ -132,7 +133,7 @@ function rename(dos: Dos): void {
 }
 
 export const fcbNameServices: ServiceTable<Dos> = {
-  0x0f: (dos) => openFcb(dos, (location, fcb) => dos.fcbFiles.openAt(visible(location, fcb))),
+  0x0f: (dos) => openFcb(dos, findFile, (location) => dos.fcbFiles.openAt(location)),
   // Programs close an FCB twice, or one that was never opened, and DOS lets that pass.
   0x10: function close(dos): void {
     const fcb = fcbOf(dos);
@@ -153,11 +154,11 @@ export const fcbNameServices: ServiceTable<Dos> = {
     report(dos, fcb, directory && dos.findNext(directory, test, fcb.attributes, fcb.searchPosition));
   },
   0x13: remove,
-  0x16: (dos) => openFcb(dos, (location, fcb) => dos.create(location, fcb.attributes)),
+  0x16: (dos) => openFcb(dos, locateFcb, (location, fcb) => dos.create(location, fcb.attributes)),
   0x17: rename,
   0x23: function getSize(dos): void {
     const fcb = fcbOf(dos);
-    const { size } = existing(visible(locateFcb(dos, fcb), fcb)).facts;
+    const { size } = existing(findFile(dos, fcb)).facts;
     const records = Math.ceil(size / (fcb.recordSize || DEFAULT_RECORD_SIZE));
     assign(fcb, { randomLow: records, randomHigh: records >>> 16 });
     if (records >>> 24) fcb.randomTop = records >>> 24;

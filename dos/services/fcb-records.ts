@@ -1,7 +1,7 @@
 /** FCB calls that move records. */
 import type { Routine, ServiceTable } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
-import { attempt } from '../errors.js';
+import { attempt, DosError, Errno } from '../errors.js';
 import { DiskFile } from '../files/disk-file.js';
 import type { Fcb } from '../files/fcb.js';
 import { unpadName } from '../files/names.js';
@@ -49,7 +49,8 @@ const readRecords: Transfer = function* (dos, fcb, record, count) {
 /** No records at all sets the file's size. */
 const writeRecords: Transfer = function* (dos, fcb, record, count) {
   const [file, fitting] = prepare(dos, fcb, record, count);
-  if ((fitting === 0 && count > 0) || !file?.canWrite) {
+  if (file?.canWrite === false) throw new DosError(Errno.AccessDenied);
+  if ((fitting === 0 && count > 0) || file === undefined) {
     dos.regs.al = fitting < count ? Status.PastSegment : Status.NoData;
     return 0;
   }

@@ -20,6 +20,7 @@ function* readDevice(dos: Dos, file: OpenFile): Routine {
   const { cx, ds, dx } = dos.regs;
   const bytes = yield* file instanceof DriverFile ? file.read(cx, farPointer(ds, dx)) : file.read(cx);
   dos.memory.writeBytes(dos.regs.dsDx, bytes);
+  if (file.isDevice) file.position += bytes.length;
   finishRead(dos, bytes.length);
 }
 
@@ -33,6 +34,7 @@ function read(dos: Dos): Outcome {
 
 function* writeDevice({ regs }: Dos, file: OpenFile, bytes: Uint8Array): Routine {
   regs.ax = yield* file instanceof DriverFile ? file.write(bytes, farPointer(regs.ds, regs.dx)) : file.write(bytes);
+  if (file.isDevice) file.position += regs.ax;
 }
 
 function write(dos: Dos): Outcome {
@@ -65,7 +67,6 @@ function duplicate({ regs, handles, cpu }: Dos): void {
 function extendedAttributes({ regs, memory }: Dos): void {
   const SET = 4;
   const EMPTY_LIST_SIZE = 2;
-  if (regs.al > SET) throw new DosError(Errno.InvalidFunction);
   if (regs.al === SET || regs.cx === 1) return;
   if (regs.cx > 0) memory.write16(regs.esDi, 0);
   regs.cx = EMPTY_LIST_SIZE;
@@ -74,9 +75,10 @@ function extendedAttributes({ regs, memory }: Dos): void {
 /** 57h. The long-name subfunctions for access and creation times get the one time that a file has. */
 function fileTime(dos: Dos): Outcome {
   const { regs } = dos;
+  if (isDos4(dos) ? regs.al > 4 : regs.al > 7 || regs.al === 2 || regs.al === 3)
+    throw new DosError(Errno.InvalidFunction);
   const file = dos.handles.get(regs.bx);
   if (regs.al > 1 && isDos4(dos)) return extendedAttributes(dos);
-  if (regs.al > 7 || regs.al === 2 || regs.al === 3) throw new DosError(Errno.InvalidFunction);
   if (regs.al === 1 && file instanceof DiskFile) file.setPackedTime(farPointer(regs.dx, regs.cx));
   else if (regs.al === 1) file.setField(RowOffset.Time, farPointer(regs.dx, regs.cx));
   if (regs.al & 1) return;

@@ -1,6 +1,7 @@
 /** INT 21h/44h, and 69h, which is two of its requests. */
 import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
 import { assign, byte, dword, struct, text, word } from '../../bios/struct.js';
+import { Control } from '../../bios/video/display.js';
 import { farPointer } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { DosError, Errno } from '../errors.js';
@@ -126,7 +127,9 @@ export const ioctlServices: ServiceTable<Dos> = {
     0x04: refuseDrive,
     0x05: refuseDrive,
     0x06: function* getInputStatus({ regs, handles }): Routine {
-      regs.al = (yield* handles.get(regs.bx).peek()) === undefined ? 0 : READY;
+      const file = handles.get(regs.bx);
+      const next = file.isDevice && file.info & DeviceInfo.Null ? 0 : yield* file.peek();
+      regs.ax = next === undefined ? Control.CtrlZ << 8 : (next << 8) | READY;
     },
     0x07: function* getOutputStatus({ regs, handles }): Routine {
       const file = handles.get(regs.bx);

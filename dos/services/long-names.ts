@@ -11,7 +11,7 @@ import { existing } from '../files/file-system.js';
 import { aliasOf, isShortName, padName } from '../files/names.js';
 import { formatPath } from '../files/paths.js';
 import { findFirst, locateAll, type Match, type NameTest, nameTest } from '../files/search.js';
-import { changeDirectory, locateDirectoryAt } from './directories.js';
+import { locateDirectoryAt } from './directories.js';
 import { accessAttributes, locateAt, openOrCreate, rename } from './named-files.js';
 
 const LONG = { long: true };
@@ -191,7 +191,7 @@ export function longNameServices(): ServiceTable<Dos> {
     0x0d: ({ files }) => files.sync(),
     0x39: (dos) => dos.files.makeDirectory(locateDirectoryAt(dos, LONG)),
     0x3a: (dos) => dos.files.removeDirectory(locateDirectoryAt(dos, LONG)),
-    0x3b: (dos) => changeDirectory(dos, dos.pathAt(dos.regs.dsDx), LONG),
+    0x3b: (dos) => void dos.paths.changeDirectory(dos.pathAt(dos.regs.dsDx), LONG),
     0x41: remove,
     0x43: attributesAndTimes,
     0x47: function getDirectory({ regs, paths, memory }): void {

@@ -7,7 +7,7 @@ import { DosError, Errno } from '../errors.js';
 import { FileAttribute } from '../files/directory.js';
 import { padName, unpadName } from '../files/names.js';
 import { OpenMode } from '../files/open-file.js';
-import { formatPath, type Location, type PathRules } from '../files/paths.js';
+import { formatPath, isDirectory, type Location, type PathRules } from '../files/paths.js';
 
 /** The action of 6Ch, and what it reports. */
 const enum Action {
@@ -21,6 +21,12 @@ const enum Taken {
   Created = 2,
   Replaced = 3,
 }
+
+/** With the one above them, which is reserved. */
+const ACCESS_BITS = 0x0f;
+/** What 60h leaves in AX: the separator that it wrote, behind the colon of a device. */
+const AFTER_FILE = 0x005c;
+const AFTER_DEVICE = 0x3a2f;
 
 export const SHORT: PathRules = { strict: true };
 
@@ -36,8 +42,7 @@ export function locateNameAt(dos: Dos, address: number, rules = SHORT): Location
 }
 
 function checkMode(mode: number): number {
-  const valid =
-    (mode & OpenMode.AccessMask) <= OpenMode.ReadWrite && (mode & OpenMode.SharingMask) <= OpenMode.DenyNone;
+  const valid = (mode & ACCESS_BITS) <= OpenMode.ReadWrite && (mode & OpenMode.SharingMask) <= OpenMode.DenyNone;
   if (!valid) throw new DosError(Errno.InvalidAccess);
   return mode;
 }
@@ -78,7 +83,7 @@ export function openOrCreate(dos: Dos, rules?: PathRules): void {
   const access = checkMode((regs.bl & OpenMode.AccessMask) === 4 ? regs.bl & ~OpenMode.AccessMask : regs.bl);
   const mode = access | (regs.bx & (OpenMode.NoCriticalErrors | OpenMode.AlwaysCommit));
   const ifThere = action & ~Action.Create;
-  if (action === 0 || ifThere > Action.Replace) throw new DosError(Errno.InvalidFunction);
+  if (action === 0 || regs.dh > 1 || ifThere > Action.Replace) throw new DosError(Errno.InvalidFunction);
   function attemptAt(location: Location): void {
     const exists = Boolean(location.facts ?? location.device);
     if (!exists && !(action & Action.Create)) throw new DosError(Errno.FileNotFound);
@@ -99,7 +104,7 @@ export function openOrCreate(dos: Dos, rules?: PathRules): void {
 export function accessAttributes(dos: Dos, sets: boolean, rules?: PathRules): void {
   const { regs } = dos;
   const location = locateNameAt(dos, regs.dsDx, rules);
-  if (sets) dos.files.setAttributes(location, regs.cl);
+  if (sets) dos.files.setAttributes(location, regs.cx);
   else if (location.facts) regs.ax = regs.cx = location.facts.attributes;
   else throw new DosError(Errno.FileNotFound);
 }
@@ -112,6 +117,7 @@ export function rename(dos: Dos, rules?: PathRules): void {
 export function trueName(dos: Dos): void {
   const { regs, paths } = dos;
   const path = dos.pathAt(regs.dsSi);
+  if (/^.:$/.test(path)) throw new DosError(Errno.FileNotFound);
   const { volume, names } = paths.parse(path, { wildcards: true });
   const isDevice = paths.deviceNamed(names.at(-1) ?? '') && /^(.:)?([\\/]dev[\\/])?[^\\/]*$/i.test(path);
   const ending = names.length > 0 && /[^\\/:][\\/]+$/.test(path) ? '\\' : '';
@@ -120,7 +126,7 @@ export function trueName(dos: Dos): void {
     : formatPath({ volume, names: names.map((name) => unpadName(padName(name))) }) + ending;
   if (full.length > 127) throw new DosError(Errno.PathNotFound);
   dos.memory.writeText(regs.esDi, `${full}\0`);
-  regs.ax = 0;
+  regs.ax = isDevice ? AFTER_DEVICE : AFTER_FILE;
 }
 
 export const namedFileServices: ServiceTable<Dos> = {
@@ -132,6 +138,7 @@ export const namedFileServices: ServiceTable<Dos> = {
   0x41: function remove(dos): void {
     const location = locateNameAt(dos, dos.regs.dsDx);
     if (location.device) throw new DosError(Errno.AccessDenied);
+    if (isDirectory(location.facts)) throw new DosError(Errno.FileNotFound);
     dos.files.remove(location);
   },
   0x43: function attributes(dos): void {

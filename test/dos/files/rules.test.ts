@@ -51,6 +51,12 @@ describe("SHARE's rules", () => {
     expect(errorsOf(dos, calls.slice(0, 3))).to.eql([0, 0, 0]);
   });
 
+  it('keep a file from being cut short of a lock', () => {
+    const dos = start();
+    must(dos, { ax: 0x5c00, bx: open(dos, 'F'), dx: 2, di: 1 });
+    expect([dos.int21({ ah: 0x40, bx: open(dos, 'F') }).error, dos.file('F')]).to.eql([5, 'abcd']);
+  });
+
   it('let a program be run in any mode that allows reading', () => {
     const dos = start();
     for (const mode of [0, 0x20]) {
@@ -82,6 +88,17 @@ describe('a name', () => {
   it('with wildcards is a missing file to open, and a bad path to the rest', () => {
     const calls = [0x3d, 0x41, 0x43, 0x56].map((ah) => ({ ah, dx: 'F*', di: 'N' }));
     expect(errorsOf(start(), [...calls, { ah: 0x4e, dx: 'A.B.C' }])).to.eql([2, 3, 3, 3, 3]);
+  });
+
+  it('may not be a bare drive or begin with a blank, but a device needs no drive', () => {
+    const calls = [
+      { ah: 0x3d, dx: 'C:' },
+      { ah: 0x3b, dx: 'C:' },
+      { ah: 0x3c, dx: ' N' },
+      { ah: 0x3d, dx: 'Q:NUL' },
+      { ah: 0x3d, dx: 'Q:\\NUL' },
+    ];
+    expect(errorsOf(start(), calls)).to.eql([2, 3, 2, 0, 3]);
   });
 
   it('of a device cannot be renamed, removed or given attributes', () => {
@@ -249,6 +266,12 @@ describe('an FCB', () => {
     expect(dos.int21({ ah: 0x28, cx: 3, dx })).to.include({ al: 2, cx: 2 });
   });
 
+  it('with wildcards opens the first file that it matches', () => {
+    const dos = start();
+    const { al, dx } = dos.int21({ ah: 0x0f, dx: fcb(dos, '????????   ') });
+    expect([al, dos.dword(dx + 0x10)]).to.eql([0, 4]);
+  });
+
   it('may be closed without having been opened', () => {
     const dos = start();
     expect(dos.int21({ ah: 0x10, dx: fcb(dos, 'F          ') }).al).to.equal(0);
@@ -274,5 +297,33 @@ describe('a volume label', () => {
     expect([call(0x16, 'FIRST      '), call(0x16, 'SECOND     '), label()]).to.eql([0, 0xff, 'FIRST      ']);
     expect([call(0x17, '???????????     THIRD      '), label()]).to.eql([0, 'THIRD      ']);
     expect([call(0x13, '???????????'), label(), dos.file('F')]).to.eql([0, 'NO NAME    ', 'abcd']);
+  });
+});
+
+describe('a handle', () => {
+  it('is refused for an access code or an action with reserved bits', () => {
+    expect(
+      errorsOf(start(), [
+        { ax: 0x3d08, dx: 'F' },
+        { ax: 0x6c00, dx: 0x201, si: 'F' },
+      ]),
+    ).to.eql([12, 1]);
+  });
+
+  it('shows the next byte with its status, and Ctrl-Z at the end', () => {
+    const dos = start();
+    const bx = open(dos, 'F');
+    const before = must(dos, { ax: 0x4406, bx }).ax;
+    must(dos, { ax: 0x4202, bx });
+    expect([before, must(dos, { ax: 0x4406, bx }).ax]).to.eql([0x61ff, 0x1a00]);
+  });
+
+  it('of NUL has a position, is always ready, and is at its end once it has been read', () => {
+    const dos = start();
+    const bx = open(dos, 'NUL');
+    must(dos, { ax: 0x4200, bx, dx: 5 });
+    write(dos, bx, 'ab');
+    must(dos, { ah: 0x3f, bx, cx: 1 });
+    expect([0x4201, 0x4406, 0x4400].map((ax) => must(dos, { ax, bx }).ax)).to.eql([7, 0xff, 0x8084]);
   });
 });

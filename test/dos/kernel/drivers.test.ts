@@ -93,7 +93,7 @@ describe('a character driver', () => {
       calls(dos)
         .slice(0, 5)
         .map(({ ax }) => ax),
-    ).to.eql([0xc0c0, 2, 2, 0x44ff, 0x44ff]);
+    ).to.eql([0xc0c0, 2, 2, 0x61ff, 0x44ff]);
     expect(log()).to.eql([3, 12, 5, 10, 19]);
     expect(calls(start().dos).map(({ error }) => error)).to.eql([undefined, 1, 1, undefined, undefined, 1]);
   });

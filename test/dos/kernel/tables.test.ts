@@ -159,7 +159,7 @@ describe('the current directories', () => {
     const dos = start();
     for (const text of ['C:\\..', 'C:\\../OUT', 'C:\\*', 'Q:\\', '\\\\SERVER']) {
       point(dos, 'E', text, 0x5000);
-      expect(dos.int21({ ah: 0x3c, dx: 'E:' }).error, text).to.equal(3);
+      expect(dos.int21({ ax: 0x716c, bx: 2, dx: 0x12, si: 'E:' }).error, text).to.equal(3);
     }
   });
 });
