@@ -20,7 +20,7 @@ export class Volume {
   /** `index` is 0 for A:. */
   constructor(
     readonly index: number,
-    readonly drive: Drive,
+    public drive: Drive,
     readonly readOnly: boolean,
     readonly codepage: Codepage,
   ) {
