@@ -8,6 +8,7 @@ import type { Codepage } from '../dos/codepage.js';
 import type { InputPipe } from '../dos/console/input-pipe.js';
 import { Output, type Sink } from '../dos/console/output.js';
 import { Dos, type DosHost } from '../dos/dos.js';
+import { surviveClientCrashes } from './crashes.js';
 import { readDevices } from './devices.js';
 import { Engines } from './engines.js';
 import { hostNow } from './host/clock.js';
@@ -132,6 +133,7 @@ export class Assembly {
     mountDrives(dos, settings);
     const start = installDos(dos);
     const { location, perform } = prepareTask(dos, task, settings);
+    surviveClientCrashes(dos, location?.entry?.short.endsWith('.BAT') === false);
     const finish = (code: number): void => {
       this.exitCode = code;
     };
