@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { boot } from '../support/board.ts';
 import { startDos } from '../support/dos.ts';
+import { ENGINES } from '../support/engines.ts';
 import { fuzzing } from '../support/fuzz.ts';
 
 const MODES = [1, 3, 4, 6, 7, 0x0d, 0x0e, 0x0f, 0x10, 0x11, 0x12, 0x13];
@@ -53,7 +54,7 @@ describe('fuzzing the video adapters', function () {
     fc.assert(property, fuzzing(40));
   });
 
-  it('gives the same planes and registers in both engines', () => {
+  it('gives the same planes and registers in every engine', () => {
     const place = fc.oneof(fc.nat(64), fc.nat(0xfff0));
     const access = fc.constantFrom(
       ...['mov es:[di],al', 'mov es:[di],ax', 'mov es:[di],eax', 'mov bl,es:[di]', 'add bx,es:[di]', 'stosw'],
@@ -77,7 +78,7 @@ describe('fuzzing the video adapters', function () {
     const property = fc.property(many(fc.oneof(drawing, setting), 40), (lines) => {
       const source = `mov ax,12h | int 10h | push 0A000h | pop es | xor bx,bx | mov bp,3
         again: ${[...lines, 'dec bp'].join(' | ')} | jz done | jmp again | done: nop`;
-      const [reference, translated] = ['reference', 'translator'].map((engine) => {
+      const [reference, ...others] = ENGINES.map((engine) => {
         const { pc, ...registers } = boot(engine, source, { video: 'vga' });
         return {
           registers,
@@ -85,7 +86,7 @@ describe('fuzzing the video adapters', function () {
           planes: createHash('md5').update(pc.video.vga.planes.bytes).digest('hex'),
         };
       });
-      expect(translated).to.eql(reference);
+      for (const other of others) expect(other).to.eql(reference);
     });
     fc.assert(property, fuzzing(30));
   });
