@@ -27,21 +27,26 @@ export class FullScreen {
   private lastCells: Uint16Array = new Uint16Array(0);
   private drawsAt = 0;
   private timer: NodeJS.Timeout | undefined;
+  private readsInput = false;
   private reportsMouse = false;
   private isEnding = false;
   private isClosed = false;
 
-  /** `readsInput` says that the terminal's reports will be read. */
   constructor(
     private readonly session: Session,
-    private readonly readsInput: boolean,
     private readonly graphics: GraphicsMode,
   ) {
-    this.write(ENTER + (readsInput ? REPORT_KEYS : ''));
+    this.write(ENTER);
     process.stdout.on('resize', this.restart);
   }
 
   readonly write = (text: string): void => (this.pictures ? this.pictures.write(text) : writeNow(STDOUT, text));
+
+  /** Call once the terminal's reports will be read. */
+  beginInput(): void {
+    if (!this.readsInput) this.write(REPORT_KEYS);
+    this.readsInput = true;
+  }
 
   /** Draws now or, if the last frame is too recent, when it no longer is. */
   readonly update = (): void => {

@@ -1,8 +1,6 @@
-import { irqVector } from '../../bios/exceptions.js';
 import { Control } from '../../bios/video/display.js';
-import { Irq } from '../../core/devices/pic.js';
 import type { Sink } from '../../dos/console/output.js';
-import { characterKey, type Key, Modifier } from '../../session/input/keys.js';
+import { characterKey, type Key } from '../../session/input/keys.js';
 import type { ColourCode } from '../../session/screen.js';
 import type { Session } from '../../session/session.js';
 import type { DisplayMode, GraphicsMode } from '../arguments.js';
@@ -11,19 +9,17 @@ import { Interruption } from '../signals.js';
 import { colourCodeFor } from './colours.js';
 import { FullScreen } from './full-screen.js';
 import type { InputEvent } from './input-decoder.js';
+import { KeyboardClaim } from './keyboard-claim.js';
 import { isSameKey, MENU_KEY, Menu } from './menu.js';
 import { teletypeText } from './stream-console.js';
 import { TerminalInput } from './terminal-input.js';
-
-const CTRL_C = characterKey('c', Modifier.Ctrl);
-/** A program that is still running after this many guest microseconds gets the keyboard, whether it asks or not. */
-const KEYBOARD_DELAY = 100_000;
 
 /** The user's terminal: a scrolling stream until the program addresses the screen, the keyboard, and the menu. */
 export class Terminal {
   onDebug: () => void = () => {};
   /** Set while a scenario is being recorded. */
   onSnapshot: (() => void) | undefined;
+  keyboard: KeyboardClaim | undefined;
   private session!: Session;
   private readonly hasScreen = isTerminal(STDOUT);
   private readonly input: TerminalInput | undefined;
@@ -42,7 +38,10 @@ export class Terminal {
     const hangUp = (): void => this.session.stop(new Interruption('SIGHUP'));
     this.input = isTerminal(STDIN) ? new TerminalInput((event) => this.receive(event), hangUp) : undefined;
     if (process.platform !== 'win32') process.on('SIGTSTP', () => this.suspend());
-    process.on('exit', () => this.close());
+    process.on('exit', (status) => {
+      this.close();
+      this.keyboard?.passOnCtrlC(status);
+    });
   }
 
   /** Undefined if that stream is not a terminal. */
@@ -63,6 +62,7 @@ export class Terminal {
 
   attach(session: Session): void {
     this.session = session;
+    this.keyboard = this.input && new KeyboardClaim(session, this.input);
     this.isAddressed = this.display === 'screen';
     session.afterTurn.add(() => this.update());
     if (!this.hasScreen || this.display !== 'auto') return;
@@ -95,7 +95,7 @@ export class Terminal {
 
   /** A program may have ended before its screen was ever drawn. */
   private lastScreen(): FullScreen | undefined {
-    if (this.isAddressed && !this.isLent) this.fullScreen ??= new FullScreen(this.session, false, this.graphics);
+    if (this.isAddressed && !this.isLent) this.fullScreen ??= new FullScreen(this.session, this.graphics);
     return this.fullScreen;
   }
 
@@ -111,14 +111,12 @@ export class Terminal {
   }
 
   private update(): void {
-    const { pc, dos, typist } = this.session;
     if (this.isLent || this.session.isFinishing) return;
     const showsScreen = this.isAddressed || (this.menu !== undefined && this.hasScreen);
-    const asked = pc.idle.keyboardPolls > 0 || dos.services.isHooked(irqVector(Irq.Keyboard));
-    if (showsScreen || asked || (this.hasScreen && pc.clock.now() > KEYBOARD_DELAY))
-      this.input?.open(showsScreen || typist.readiness.isBlocked);
+    const readsInput = this.keyboard?.update(showsScreen) ?? false;
     if (showsScreen) {
-      this.fullScreen ??= new FullScreen(this.session, this.input !== undefined, this.graphics);
+      this.fullScreen ??= new FullScreen(this.session, this.graphics);
+      if (readsInput) this.fullScreen.beginInput();
       this.fullScreen.overlay = this.menu?.menu.overlay ?? {};
       this.fullScreen.update();
     } else if (this.fullScreen) this.restore(false);
@@ -131,16 +129,10 @@ export class Terminal {
     else if (event.action === 'up') typist.addLive(event);
     else if (this.menu) this.useMenu(this.menu, event.key);
     else if (isSameKey(event.key, MENU_KEY) && this.hasScreen) this.openMenu();
-    else if (isSameKey(event.key, CTRL_C) && this.ignoresCtrlC)
-      this.session.stop(new Interruption('SIGINT', 'stopped by a second Ctrl-C'));
+    else if (!this.keyboard?.admits(event.key)) return;
     else if (event.key.character === undefined || dos.codepage.canEncode(event.key.character)) typist.addLive(event);
     else typist.addLive({ key: characterKey('?'), action: 'tap' });
     this.session.nudge();
-  }
-
-  /** Whether an earlier Ctrl-C is lying unread. */
-  private get ignoresCtrlC(): boolean {
-    return this.session.dos.bios.keys.some((key) => (key & 0xff) === Control.CtrlC);
   }
 
   private openMenu(): void {
