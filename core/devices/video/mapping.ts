@@ -77,15 +77,14 @@ export class Mapping {
     this.settle();
     this.ram?.fill(OPEN_BUS);
     if (this.chain === Chain.None) mmu.setWindow(undefined);
-    else memory.setWatch(this.start, this.size, Watch.ReadOnly, true);
+    memory.setWatch(this.start, this.size, Watch.ReadOnly, true);
   }
 
   private enter(): void {
     const { memory, mmu } = this.cpu;
     const { ram, planes } = this;
-    if (ram) {
-      for (let at = 0; at < ram.length; at++) ram[at] = planes.bytes[this.placeOf(at)];
-      memory.setWatch(this.start, this.size, Watch.ReadOnly, false);
-    } else mmu.setWindow(planes.windowAt(this.start, this.size));
+    memory.setWatch(this.start, this.size, Watch.ReadOnly, false);
+    if (ram) for (let at = 0; at < ram.length; at++) ram[at] = planes.bytes[this.placeOf(at)];
+    else mmu.setWindow(planes.windowAt(this.start, this.size));
   }
 }
