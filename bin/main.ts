@@ -5,7 +5,6 @@ import { flagOf, parseArguments } from './arguments.js';
 import { printable, STDOUT, writeLast, writeNow } from './host-streams.js';
 import { runProgram } from './run.js';
 import { Interruption } from './signals.js';
-import { USAGE } from './usage.js';
 
 const FAILED = 125;
 
@@ -18,7 +17,7 @@ async function dispatch(argv: readonly string[]): Promise<number> {
   const request = parseArguments(argv);
   if (request.kind === 'run') return runProgram(request);
   if (request.kind === 'test') return (await import('./test-runner/runner.js')).runTests(request);
-  writeNow(STDOUT, request.kind === 'help' ? USAGE : `${manifest.version}\n`);
+  writeNow(STDOUT, request.kind === 'help' ? (await import('./usage.js')).USAGE : `${manifest.version}\n`);
   return 0;
 }
 

@@ -1,5 +1,7 @@
+import { SECOND } from '../core/clock.js';
 import type { Sink } from '../dos/console/output.js';
 import { MachineError, TimeoutError, UsageError } from '../session/failures.js';
+import { hostNow } from '../session/host/clock.js';
 import { checkOptions, type Settings } from '../session/options.js';
 import { dumpScreen } from '../session/screen.js';
 import { Session } from '../session/session.js';
@@ -47,8 +49,8 @@ class Run {
 
   async perform(): Promise<number> {
     const { pipes, settings } = this;
-    const deadline = performance.now() + 1000 * (settings.timeout ?? Number.POSITIVE_INFINITY);
-    const timeLeft = (): number => Math.max(deadline - performance.now(), LAST_OUTPUT_PATIENCE);
+    const deadline = hostNow() + SECOND * (settings.timeout ?? Number.POSITIVE_INFINITY);
+    const timeLeft = (): number => Math.max((deadline - hostNow()) / 1000, LAST_OUTPUT_PATIENCE);
     let exitCode: number;
     try {
       exitCode = await (this.request.debug ? this.debug(this.start(this.request.task)) : this.runFreely());
