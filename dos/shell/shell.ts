@@ -1,8 +1,8 @@
 import type { Routine } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
-import { BreakRequest, DosError } from '../errors.js';
+import { attempt, BreakRequest, DosError } from '../errors.js';
 import { extensionOf } from '../files/names.js';
-import type { Location } from '../files/paths.js';
+import { isDirectory, type Location } from '../files/paths.js';
 import { ExitKind } from '../kernel/processes.js';
 import type { Psp } from '../kernel/psp.js';
 import { BatchFile } from './batch-file.js';
@@ -15,8 +15,20 @@ import { offerCommand } from './installable.js';
 import { launch, type Program, searchFor } from './launcher.js';
 import { completions, promptText } from './prompt.js';
 import { runPipeline } from './redirection.js';
-import { driveNumberOf } from './search-path.js';
-import { CommandError, ExitRequest, expand, parsePipeline, splitWords, TooDeep, withinLimit } from './syntax.js';
+import { driveNumberOf, findProgram, locateWord } from './search-path.js';
+import {
+  CommandError,
+  DRIVE_CHANGE,
+  ExitRequest,
+  expand,
+  internalName,
+  LEADER,
+  parsePipeline,
+  programName,
+  splitWords,
+  TooDeep,
+  withinLimit,
+} from './syntax.js';
 import { Variables } from './variables.js';
 
 const MAX_NESTING = 100;
@@ -138,15 +150,15 @@ export class Shell {
   /** One command, with no redirection in it. A batch file only becomes the current one. */
   *execute(text: string): Routine {
     const { dos, calls } = this;
-    const given = text.replace(/^[ \t,;=@]+/, '');
+    const given = text.replace(LEADER, '');
     if (given === '') return;
     this.failure = undefined;
-    if (/^[a-z]:(\\?[ \t]*$|[ \t,;=])/i.test(given)) {
+    if (DRIVE_CHANGE.test(given)) {
       yield* calls.call({ ax: SELECT_DRIVE, dx: dos.paths.drive(driveNumberOf(given)).index });
       return;
     }
     const command = dos.services.isHooked(MULTIPLEX_VECTOR) ? yield* offerCommand(calls, given) : given;
-    const name = /^[a-z]{2,}(?=$|[ \t,;=/\\.+[\]":])/i.exec(command)?.[0].toUpperCase() ?? '';
+    const name = internalName(command);
     const internal = COMMANDS.get(name);
     const tail = command.slice(name.length);
     if (internal && /^[ \t]*\/\?/.test(tail)) yield* this.print(`${name} ${internal.usage}\r\n`);
@@ -233,10 +245,22 @@ export class Shell {
     withinLimit(line);
     const pipeline = parsePipeline(
       /^[ \t@]*rem\b/i.test(line) ? line.replaceAll('|', ' ').replace(/<.*|>+\s*$/, '') : line,
+      (path) => isDirectory(attempt(() => locateWord(this.dos, path))?.facts),
     );
     const { commands, input, output } = pipeline;
-    if (commands.length === 1 && (input ?? output) === undefined) yield* this.execute(commands[0]);
+    // A mistyped command is not to empty the file that its output was meant for.
+    const isPlain = commands.length === 1 && ((input ?? output) === undefined || this.isUnknown(commands[0]));
+    if (isPlain) yield* this.execute(commands[0]);
     else yield* runPipeline(this.calls, pipeline, (text) => this.runRedirected(text));
+  }
+
+  /** Whether it is certain that there is no such command. */
+  private isUnknown(text: string): boolean {
+    const { dos } = this;
+    const command = text.replace(LEADER, '');
+    if (command === '' || COMMANDS.has(internalName(command)) || DRIVE_CHANGE.test(command)) return false;
+    if (dos.services.isHooked(0x21) || dos.services.isHooked(MULTIPLEX_VECTOR)) return false;
+    return findProgram(dos, programName(command), this.variables.get('PATH')) === undefined;
   }
 
   /** A batch file that is started with redirection runs to its end under it. A false IF ends the pipeline. */
@@ -251,9 +275,10 @@ export class Shell {
   }
 
   private *runExternal(command: string): Routine {
-    const name = /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(command)?.[0] ?? '';
+    const name = programName(command);
     const program = yield* searchFor(this.calls, name, this.variables.get('PATH'));
     this.failure = program ? Status.CannotRun : Status.NotFound;
+    if (program === undefined) this.dos.paths.drive(driveNumberOf(name));
     if (program === undefined) throw new CommandError(`Bad command or file name - ${name}`);
     try {
       yield* this.startProgram(program, name, command.slice(name.length));

@@ -38,17 +38,35 @@ export interface Pipeline {
 /** A quote that has no partner hides nothing. */
 const PIECE = /("[^"]*"|"|[^"<>|]+)|(\|)|(<|>>?)[ \t,;=]*("[^"]*"?|[^ \t,;=<>|]*)/g;
 
-export function parsePipeline(line: string): Pipeline {
+/** A slash ends a file's name and begins a switch, unless what comes before it `isFolder`. */
+export function parsePipeline(line: string, isFolder: (path: string) => boolean): Pipeline {
   const commands = [''];
   const pipeline: Pipeline = { commands, appends: false };
-  for (const [, text, pipe, arrow, name] of line.matchAll(PIECE)) {
+  for (const [, text, pipe, arrow, word] of line.matchAll(PIECE)) {
     if (text !== undefined) commands[commands.length - 1] += text;
     else if (pipe) commands.push('');
-    else if (arrow === '<') pipeline.input = name;
-    else Object.assign(pipeline, { output: name, appends: arrow === '>>' });
+    else {
+      const stem = /^[^"/]+(?=\/)/.exec(word)?.[0];
+      const name = stem === undefined || isFolder(stem) ? word : stem;
+      commands[commands.length - 1] += word.slice(name.length);
+      Object.assign(pipeline, arrow === '<' ? { input: name } : { output: name, appends: arrow === '>>' });
+    }
   }
   if (commands.length > 1 && commands.some((text) => text.trim() === '')) throw new CommandError('Syntax error');
   return pipeline;
+}
+
+/** What may stand before a command. */
+export const LEADER = /^[ \t,;=@]+/;
+export const DRIVE_CHANGE = /^[a-z]:(\\?[ \t]*$|[ \t,;=])/i;
+
+/** An internal command's name, in capitals, ends at any character that a file's name cannot have. */
+export function internalName(command: string): string {
+  return /^[a-z]{2,}(?=$|[ \t,;=/\\.+[\]":])/i.exec(command)?.[0].toUpperCase() ?? '';
+}
+
+export function programName(command: string): string {
+  return /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(command)?.[0] ?? '';
 }
 
 export function skipDelimiters(text: string): string {
@@ -78,8 +96,8 @@ export function splitSwitches(text: string, known: RegExp, mostNames: number): {
   const parts = text.match(/\/[^ \t,;=/+]*|(?:"[^"]*"?|[^ \t,;="/])+/g) ?? [];
   const switches = parts.filter((part) => part[0] === '/').map((part) => part.slice(1).toUpperCase());
   const names = parts.filter((part) => part[0] !== '/');
-  const unknown = switches.find((name) => !known.test(name));
-  if (unknown !== undefined) throw new CommandError(`Invalid switch - /${unknown}`);
+  const unknown = parts.find((part) => part[0] === '/' && !known.test(part.slice(1).toUpperCase()));
+  if (unknown !== undefined) throw new CommandError(`Invalid switch - ${unknown}`);
   if (names.length > mostNames) throw new CommandError(`Too many parameters - ${names[mostNames]}`);
   return { names, switches };
 }

@@ -140,7 +140,7 @@ function* plan(calls: FileCalls, parsed: ReturnType<typeof parse>): Routine<Job[
   if (/\\"?$/.test(targetWord) && !target.isDirectory) throw new CommandError('Invalid directory');
   const matches = yield* sourcesOf(calls, first);
   const isWild = matches[0]?.isNamed === false;
-  const joins = parsed.joins || (matches.length > 1 && !hasWildcards(target.name) && !target.isDevice);
+  const joins = parsed.joins || (isWild && !hasWildcards(target.name));
   let groups: Source[][] = [];
   if (isWild && hasWildcards(target.name))
     for (const match of matches) groups.push(yield* namesakesOf(calls, match, others));
@@ -149,7 +149,6 @@ function* plan(calls: FileCalls, parsed: ReturnType<typeof parse>): Routine<Job[
     for (const other of others) matches.push(...((yield* attempting(sourcesOf(calls, other))) ?? []));
     groups = matches.length > 0 ? [matches] : [];
   } else groups = matches.map((match) => [match]);
-  if (groups.length === 0) throw new CommandError(`File not found - ${dos.codepage.toUpper(unquote(first.name))}`);
   const common = { isDevice: target.isDevice, asText: parsed.target?.asText, joins, showsNames: joins || isWild };
   return groups.map((sources) => ({ ...common, sources, target: destinationOf(calls, target, sources[0]) }));
 }
@@ -157,9 +156,12 @@ function* plan(calls: FileCalls, parsed: ReturnType<typeof parse>): Routine<Job[
 function* run(shell: Shell, text: string): Routine {
   const { calls } = shell;
   const parsed = parse(text);
+  const jobs = yield* plan(calls, parsed);
   let count = 0;
   function* copyAll(): Routine {
-    for (const job of yield* plan(calls, parsed)) {
+    if (jobs.length === 0)
+      throw new CommandError(`File not found - ${calls.dos.codepage.toUpper(unquote(parsed.sources[0].name))}`);
+    for (const job of jobs) {
       if (yield* transfer(calls, job)) count++;
       yield* shell.breathe();
     }

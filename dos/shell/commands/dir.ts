@@ -68,6 +68,7 @@ class Listing {
       yield* this.print(matches.map(({ short }) => this.cased(this.has('S') ? folder + short : short)));
     else if (matches.length > 0)
       yield* this.print([...heading, ...this.format(matches), totalLine(matches.length, bytes)]);
+    else if (!this.has('S')) yield* this.print(heading);
     if (!this.has('S') || directory.length > MAX_PATH_LENGTH) return;
     yield* this.shell.breathe();
     for (const match of yield* calls.find(`${folder}*.*`, EVERYTHING)) {

@@ -7,7 +7,7 @@ import { Handle } from '../../files/handles.js';
 import { applyPattern, hasWildcards, padName } from '../../files/names.js';
 import { isDirectory } from '../../files/paths.js';
 import type { FileCalls, Found } from '../file-calls.js';
-import { asFolder, driveNumberOf, locateWord, patternOf } from '../search-path.js';
+import { asFolder, driveNumberOf, locateWord, type Pattern, patternOf } from '../search-path.js';
 import { CommandError, concerning, folderOf, NO_SWITCHES, required, splitSwitches, unquote } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
 
@@ -37,13 +37,15 @@ export function* volumeText(calls: FileCalls, word: string): Routine<string> {
   return `\r\n Volume in drive ${letter} ${label ? `is ${label}` : 'has no label'}\r\n Volume Serial Number is ${serial}\r\n`;
 }
 
-/** Reports a bad drive as that, and whatever else goes wrong with the message. */
+/** Has one message for the usual refusals. Others are told with the name, and a bad drive as that. */
 function* explaining(calls: FileCalls, word: string, message: string, work: Routine): Routine {
+  const USUAL = [Errno.FileNotFound, Errno.PathNotFound, Errno.AccessDenied];
   calls.dos.paths.drive(driveNumberOf(word));
   try {
     yield* work;
   } catch (error) {
-    throw error instanceof DosError ? new CommandError(message) : error;
+    if (!(error instanceof DosError)) throw error;
+    throw new CommandError(USUAL.includes(error.code) ? message : `${error.message} - ${unquote(word)}`);
   }
 }
 
@@ -68,17 +70,10 @@ const md: InternalCommand = {
 
 const rd: InternalCommand = {
   usage: '[drive:]path',
-  run({ dos, calls }, text): Routine {
+  run({ calls }, text): Routine {
     const name = required(onlyName(text));
-    const isCurrent = attempt(() => patternOf(dos, name))?.directory === dos.paths.drive(driveNumberOf(name)).cwdPath;
-    if (isCurrent && locateWord(dos, name, true).entry && patternOf(dos, name).isDirectory)
-      return concerning(dos.codepage.toUpper(name), calls.removeDirectory(name));
-    return explaining(
-      calls,
-      name,
-      'Invalid path, not directory,\r\nor directory not empty',
-      calls.removeDirectory(name),
-    );
+    const message = 'Invalid path, not directory,\r\nor directory not empty';
+    return explaining(calls, name, message, calls.removeDirectory(name));
   },
 };
 
@@ -103,10 +98,8 @@ const del: InternalCommand = {
   },
 };
 
-function* renameAll(calls: FileCalls, from: string, to: string): Routine {
+function* renameAll(calls: FileCalls, { folder, name }: Pattern, to: string): Routine {
   const { dos } = calls;
-  const { folder, name, isDirectory } = patternOf(dos, from);
-  if (isDirectory) throw new CommandError('Invalid path or file name');
   const pattern = padName(dos.codepage.toUpper(unquote(to)));
   for (const { short, path } of yield* matchingFiles(calls, folder + name))
     yield* calls.rename(path, folder + (hasWildcards(to) ? applyPattern(pattern, short) : to));
@@ -119,7 +112,9 @@ const ren: InternalCommand = {
     const [from, to] = [required(names[0]), required(names[1])];
     if (folderOf(to) !== '')
       throw new CommandError(driveNumberOf(to) ? 'Invalid parameter' : 'Invalid filename or file not found');
-    return explaining(calls, from, 'Duplicate file name or file not found', renameAll(calls, from, to));
+    const pattern = patternOf(calls.dos, from);
+    if (pattern.isDirectory) throw new CommandError('Invalid path or file name');
+    return explaining(calls, from, 'Duplicate file name or file not found', renameAll(calls, pattern, to));
   },
 };
 
@@ -151,6 +146,7 @@ export const fileCommands: Commands = {
     usage: '[path]',
     *run({ calls }, text): Routine {
       const word = (onlyName(text) ?? '.').replace(/^.:$/, '$&.');
+      calls.dos.paths.drive(driveNumberOf(word));
       yield* calls.print(`\r\n${yield* concerning(word, calls.trueName(word))}\r\n`);
     },
   },
@@ -159,7 +155,7 @@ export const fileCommands: Commands = {
     usage: '[drive:]',
     *run({ calls }, text): Routine {
       const word = onlyName(text) ?? '';
-      if (!/^(.:)?$/.test(word)) throw new DosError(Errno.InvalidDrive);
+      if (!/^(.:)?$/.test(word)) throw new CommandError(`Parameter format not correct - ${word}`);
       yield* calls.print(yield* volumeText(calls, word));
     },
   },

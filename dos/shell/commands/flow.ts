@@ -56,7 +56,9 @@ function* echo(shell: Shell, text: string): Routine {
   const setting = /^[ \t]*=?[ \t]*(on|off)[ \t]*$/i.exec(text)?.[1];
   if (setting) shell.echoes = setting.toUpperCase() === 'ON';
   else
-    yield* shell.print(/^[ \t]*$/.test(text) ? `ECHO is ${shell.echoes ? 'on' : 'off'}\r\n` : `${text.slice(1)}\r\n`);
+    yield* shell.print(
+      /^[ \t]*=?[ \t]*$/.test(text) ? `ECHO is ${shell.echoes ? 'on' : 'off'}\r\n` : `${text.slice(1)}\r\n`,
+    );
 }
 
 const loadHigh: InternalCommand = {

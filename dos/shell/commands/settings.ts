@@ -9,7 +9,7 @@ import { DosVector } from '../../vectors.js';
 import { attempting } from '../dos-calls.js';
 import { formatDate, formatTime, parseDate, versionText } from '../formats.js';
 import type { Shell } from '../shell.js';
-import { CommandError, required, splitWords } from '../syntax.js';
+import { CommandError, splitWords } from '../syntax.js';
 import type { Commands, InternalCommand } from './command.js';
 
 /** The value after PATH or PROMPT, which may follow an equals sign. */
@@ -123,7 +123,7 @@ function clearScreen(shell: Shell): Outcome {
 }
 
 function* changeTerminal({ dos, calls }: Shell, text: string): Routine {
-  const opened = yield* attempting(calls.open(required(splitWords(text)[0]), OpenMode.ReadWrite));
+  const opened = yield* attempting(calls.open(splitWords(text)[0] ?? '', OpenMode.ReadWrite));
   const device = opened === undefined ? undefined : dos.handles.find(opened);
   if (device?.isDevice)
     for (const handle of [Handle.Input, Handle.Output, Handle.Error]) dos.handles.set(handle, device);

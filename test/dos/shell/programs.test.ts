@@ -64,6 +64,15 @@ describe('running programs from the shell', () => {
       expect([file('A'), file('B'), stdout]).to.eql(['1 \r\n[ 2]\n', '3\r\n', '']);
     });
 
+    it('ends a name at a slash, unless it is that of a directory', async () => {
+      const { file } = await batch('md d\necho 1>d/o\necho 2>o/3');
+      expect([file('D/O'), file('O')]).to.eql(['1\r\n', '2/3\r\n']);
+    });
+
+    it('leaves the file alone if there is no such command', async () => {
+      expect((await batch('nonsense>a', { A: 'kept' })).file('A')).to.equal('kept');
+    });
+
     it('appends over a closing Ctrl-Z', async () => {
       expect((await batch('echo b>>a', { A: 'a\x1a' })).file('A')).to.equal('ab\r\n');
     });
