@@ -39,7 +39,10 @@ class Run {
   ) {
     this.pipes = new PipeOutput(settings.timeout !== undefined);
     this.pipes.onFailure = (error) => this.session?.stop(error);
-    stopOnSignals(() => this.session);
+    stopOnSignals(
+      () => this.session,
+      () => terminal?.keyboard?.takesInterrupt() ?? false,
+    );
   }
 
   /** With "-", the screen takes the place of the output that it was made from. */
@@ -57,7 +60,7 @@ class Run {
     } catch (error) {
       await this.finishOutput();
       await pipes.drainWithin(LAST_OUTPUT_PATIENCE);
-      if (error instanceof MachineError) this.giveHint(error.exitCode);
+      if (error instanceof MachineError || error instanceof TimeoutError) this.giveHint(error.exitCode);
       throw error;
     }
     await this.finishOutput();
