@@ -1,6 +1,5 @@
 // Writes and optimises the whole quick loop for the default machine in real mode, so that no run has to.
 import { openCompilers } from '../bin/compilers.js';
-import { QuickLoop, Workshop } from '../core/jit/index.js';
 import { writeSeeds } from '../core/jit/quick/seeds.js';
 import { Assembly } from '../session/assembly.js';
 import { Seeds } from '../session/host/seeds.js';
@@ -14,8 +13,7 @@ async function main(): Promise<void> {
   const nowhere = { isTerminal: false, write: () => undefined };
   const streams = { stdout: nowhere, stderr: nowhere, watchesScreen: false, keyboardOpen: false };
   const { machine } = new Assembly({}, checkOptions({}), streams).dos.pc;
-  const variant = new QuickLoop(new Workshop(machine, { compilers })).variantFor(0);
-  writeSeeds(variant, machine.decoder, new Seeds(FOLDER));
+  writeSeeds(machine, compilers, new Seeds(FOLDER));
 }
 
 main();

@@ -1,4 +1,4 @@
-/** Numbers of any precision, for the instructions that are too rare or too involved for the kernel. */
+/** Numbers of any precision, for the instructions that are too rare for the kernel. */
 import type { Cells } from './cells.js';
 import type { Fpu } from './fpu.js';
 import { BIAS, Control, FpuAt, MAX_EXPONENT, Rounding, SIGN, Status } from './layout.js';
@@ -35,8 +35,8 @@ export function fromCell(cells: Cells, cell: number): Exact {
   return { negative: cells.sign(cell) !== 0, magnitude, exponent: (cells.head(cell) & MAX_EXPONENT || 1) - BIAS - 63 };
 }
 
-/** Rounds a number into FpuAt.Result, to 64 bits less `drop`, and returns status bits. */
-export function roundInto(fpu: Fpu, value: Exact, drop = 0, isInexact = false): number {
+/** Rounds a number into FpuAt.Result, and returns status bits. */
+export function roundInto(fpu: Fpu, value: Exact): number {
   const { negative, magnitude } = value;
   const sign = negative ? SIGN : 0;
   if (magnitude === 0n) {
@@ -45,9 +45,9 @@ export function roundInto(fpu: Fpu, value: Exact, drop = 0, isInexact = false): 
   }
   const length = bitLength(magnitude);
   const cut = shift(magnitude, 128 - length);
-  const bits = cut | (isInexact || shift(cut, length - 128) !== magnitude ? 1n : 0n);
+  const bits = cut | (shift(cut, length - 128) !== magnitude ? 1n : 0n);
   for (let i = 0; i < 4; i++) fpu.cells.words[(FpuAt.Bits >> 2) + i] = Number(BigInt.asIntN(32, shift(bits, -32 * i)));
-  return fpu.kernel.roundBits(sign, value.exponent + length - 1 + BIAS, drop);
+  return fpu.kernel.roundBits(sign, value.exponent + length - 1 + BIAS);
 }
 
 /** Rounds to an integer as the control word says. */
@@ -65,11 +65,4 @@ export function roundToInteger(
       ? rest > half || (rest === half && whole % 2n === 1n)
       : mode === (negative ? Rounding.Down : Rounding.Up);
   return { magnitude: up ? whole + 1n : whole, bits: Status.Inexact | (up ? Status.C1 : 0) };
-}
-
-/** Rounded down. `value` has to be below 2 ** 1000. */
-export function squareRoot(value: bigint): bigint {
-  let root = BigInt(Math.ceil(Math.sqrt(Number(value)) * (1 + 2 ** -50)));
-  for (let next = (root + value / root) >> 1n; next < root; next = (root + value / root) >> 1n) root = next;
-  return root;
 }

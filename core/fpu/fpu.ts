@@ -4,11 +4,14 @@ import { Fault, Vector } from '../cpu/faults.js';
 import { type Instruction, Kind } from '../cpu/instruction.js';
 import { type FpuName, Generation } from '../cpu/models.js';
 import { Seg, Slot } from '../layout.js';
+import { type Starter, startAfresh } from '../wasm/code.js';
 import { arithmetic } from './arithmetic.js';
 import { Cells, Class } from './cells.js';
 import { controls } from './environment.js';
-import { functions } from './functions.js';
-import { buildKernel, type Kernel } from './kernel.js';
+import { type MathKernel, writeMathKernel } from './functions/kernel.js';
+import { functions } from './functions/rules.js';
+import { writeConstants } from './functions/series.js';
+import { type Kernel, writeKernel } from './kernel.js';
 import { CELL_SIZE, Control, EMPTY, FpuAt, Status } from './layout.js';
 import { transfers } from './transfers.js';
 
@@ -33,8 +36,11 @@ export class Fpu implements Coprocessor {
   isProtected = false;
   /** The ERROR pin of a 287 or 387, if the board has wired it to an interrupt. If not, the next WAIT faults. */
   onError: (() => void) | undefined;
+  /** The fast engines put in one that can find the kernels ready made. */
+  start: Starter = startAfresh;
   private readonly words: Int32Array;
   private builtKernel: Kernel | undefined;
+  private builtMathKernel: MathKernel | undefined;
   private isInterrupting = false;
 
   constructor(
@@ -50,8 +56,18 @@ export class Fpu implements Coprocessor {
 
   /** Built when first needed, since most programs only ask whether there is a coprocessor. */
   get kernel(): Kernel {
-    this.builtKernel ??= buildKernel(this.cpu.memory.wasm, !this.is387);
+    const memory = this.cpu.memory.wasm;
+    this.builtKernel ??= this.start('kernel', () => writeKernel(memory, !this.is387), { memory }) as Kernel;
     return this.builtKernel;
+  }
+
+  get mathKernel(): MathKernel {
+    if (this.builtMathKernel) return this.builtMathKernel;
+    const memory = this.cpu.memory.wasm;
+    const imports = { memory, round: this.kernel.round };
+    writeConstants(memory.buffer);
+    this.builtMathKernel = this.start('math', () => writeMathKernel(memory, !this.is387), imports) as MathKernel;
+    return this.builtMathKernel;
   }
 
   get top(): number {

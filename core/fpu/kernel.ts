@@ -3,6 +3,7 @@
  * translated code call the same functions. Each takes the addresses of cells, leaves its result in FpuAt.Result or
  * FpuAt.Bits, and returns status bits, or SPECIAL for the cases that the interpreter decides by rule.
  */
+import type { Bytes } from '../wasm/code.js';
 import type { Body, Callee, FunctionBuilder, Local } from '../wasm/function.js';
 import { ModuleBuilder, type WasmFunction } from '../wasm/module.js';
 import { i32, i64, load, Type, type Value } from '../wasm/value.js';
@@ -24,8 +25,8 @@ export const KERNEL_FUNCTIONS = {
   storeInteger: 2,
   /** (cell, fractionBits, maxExponent) */
   storeReal: 3,
-  /** (sign, exponent, drop): rounds the 128 bits at FpuAt.Bits, the low half first. */
-  roundBits: 3,
+  /** (sign, exponent): rounds the 128 bits at FpuAt.Bits, the low half first. */
+  roundBits: 2,
 } as const;
 
 export type KernelFunction = keyof typeof KERNEL_FUNCTIONS;
@@ -36,7 +37,7 @@ const ZERO_EXPONENT = -0x10000;
 const LOW_HALF = 0xffffffffn;
 
 /** A finite value with its significand normalised. */
-interface Unpacked {
+export interface Unpacked {
   readonly sign: Local;
   readonly exponent: Local;
   readonly significand: Local;
@@ -55,8 +56,8 @@ export class KernelBodies {
     storeInteger: (f, cell, size) => storeInteger(f, this.unpack(f, cell), size),
     storeReal: (f, cell, fractionBits, maxExponent) =>
       this.storeReal(f, this.unpack(f, cell), fractionBits, maxExponent),
-    roundBits: (f, sign, exponent, drop) =>
-      f.return(this.round.call(sign, exponent, load(8, FpuAt.Bits + 8), load(8, FpuAt.Bits), drop, MAX_EXPONENT)),
+    roundBits: (f, sign, exponent) =>
+      f.return(this.round.call(sign, exponent, load(8, FpuAt.Bits + 8), load(8, FpuAt.Bits), 0, MAX_EXPONENT)),
   };
 
   /** Before the 387, a significand with no integer bit is a number like any other. */
@@ -69,7 +70,8 @@ export class KernelBodies {
     return (f, x, y) => build(f, this.unpack(f, x), this.unpack(f, y));
   }
 
-  private unpack(f: FunctionBuilder, cell: Value): Unpacked {
+  /** Returns SPECIAL from the function unless the cell is finite. */
+  unpack(f: FunctionBuilder, cell: Value): Unpacked {
     const head = f.let(load(4, HEAD_AT, cell));
     const value = {
       sign: f.let(head.and(SIGN)),
@@ -228,7 +230,7 @@ function isSmaller(x: Unpacked, y: Unpacked): Value {
   return x.exponent.less(y.exponent).or(x.exponent.eq(y.exponent).and(x.significand.below(y.significand)));
 }
 
-function returnIfZero(f: FunctionBuilder, condition: Value, sign: Value): void {
+export function returnIfZero(f: FunctionBuilder, condition: Value, sign: Value): void {
   f.if(condition, () => {
     setResult(f, sign, 0);
     f.return(0);
@@ -236,7 +238,7 @@ function returnIfZero(f: FunctionBuilder, condition: Value, sign: Value): void {
 }
 
 /** By fewer than 64 places. */
-function shiftLeft(high: Local, low: Local, exponent: Local, count: Value): void {
+export function shiftLeft(high: Local, low: Local, exponent: Local, count: Value): void {
   high.set(high.shl(count).or(low.shr(1).shr(i32(63).sub(count))));
   low.set(low.shl(count));
   exponent.set(exponent.sub(count));
@@ -299,10 +301,10 @@ function storeInteger(f: FunctionBuilder, { sign, exponent, significand }: Unpac
   f.return(rest.ne(0).shl(5).or(up.shl(9)));
 }
 
-export function buildKernel(memory: WebAssembly.Memory, acceptsUnnormals: boolean): Kernel {
+export function writeKernel(memory: WebAssembly.Memory, acceptsUnnormals: boolean): Bytes {
   const module = new ModuleBuilder(memory);
   const { byName } = new KernelBodies(defineRound(module), acceptsUnnormals);
   for (const [name, count] of Object.entries(KERNEL_FUNCTIONS))
     module.define(name, Array(count).fill(Type.I32), byName[name as KernelFunction]);
-  return module.instantiate() as Kernel;
+  return module.encode();
 }

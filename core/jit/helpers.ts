@@ -2,6 +2,7 @@
 import { Checkpoint, type Cpu } from '../cpu/cpu.js';
 import { callService } from '../cpu/execute/system.js';
 import type { Instruction } from '../cpu/instruction.js';
+import { MATH_FUNCTIONS } from '../fpu/functions/kernel.js';
 import { KERNEL_FUNCTIONS, KernelBodies, type KernelFunction } from '../fpu/kernel.js';
 import { ROUND_PARAMETERS } from '../fpu/kernel-rounding.js';
 import { Reg, Slot } from '../layout.js';
@@ -20,6 +21,11 @@ const MAX_INLINED_SUMS = 64;
 
 /** The operations that call the host, with the number of parameters that each helper takes. */
 const HOST_CALLS = { service: 1, in: 3, out: 4 };
+
+/** All its instructions are D9 F0 to D9 FF. */
+function needsMathKernel({ opcode, code, modrm }: Instruction): boolean {
+  return opcode.operation === 'esc' && code === 0xd9 && modrm >= 0xf0;
+}
 
 /** Imports the helpers that some instructions may need. */
 export function importHelpers(
@@ -46,6 +52,7 @@ export function importHelpers(
     add('writeWindow', 3);
   }
   if (!fpu || sums === 0) return helpers;
+  if (instructions.some(needsMathKernel)) for (const name of MATH_FUNCTIONS) add(name, 2);
   const bodies = new KernelBodies(module.importFunction('round', ROUND_PARAMETERS), !fpu.is387);
   for (const name of Object.keys(KERNEL_FUNCTIONS) as KernelFunction[]) {
     if (!inlines || sums > MAX_INLINED_SUMS) add(name, KERNEL_FUNCTIONS[name]);
@@ -93,5 +100,6 @@ export function importsFor(machine: Machine, table: WebAssembly.Table): object {
   lazily('readWindow', () => cpu.memory.window?.read);
   lazily('writeWindow', () => cpu.memory.window?.write);
   for (const name of ['round', ...Object.keys(KERNEL_FUNCTIONS)]) lazily(name, () => fpu?.kernel[name as 'round']);
+  for (const name of MATH_FUNCTIONS) lazily(name, () => fpu?.mathKernel[name]);
   return imports;
 }

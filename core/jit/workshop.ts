@@ -1,6 +1,6 @@
 import { Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
-import type { Code, Compilers, Store } from '../wasm/code.js';
+import { Code, type Compilers, type Starter, type Store } from '../wasm/code.js';
 import type { Exports } from '../wasm/module.js';
 import { importsFor } from './helpers.js';
 import { MAX_FUNCTIONS, Sites } from './sites.js';
@@ -39,9 +39,15 @@ export class Workshop {
       !host.compilers,
     ];
     this.kind = [model.name, ...traits.map((trait) => Number(trait ?? 0))].join('-');
+    if (machine.fpu) machine.fpu.start = this.startSeed;
   }
 
   start(code: Code, optimises = true): Exports {
     return code.start(this.imports, this.host.compilers, optimises);
   }
+
+  private readonly startSeed: Starter = (name, write, imports) => {
+    const [bytes = write(), machineCode] = this.host.seeds?.read(`${name}-${this.kind}`) ?? [];
+    return new Code(bytes, machineCode).start(imports, this.host.compilers);
+  };
 }

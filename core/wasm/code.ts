@@ -21,6 +21,11 @@ export interface Compilers {
   restore(bytes: Bytes, machineCode: Bytes): WebAssembly.Module | undefined;
 }
 
+/** Starts a module that is always the same for its name. */
+export type Starter = (name: string, write: () => Bytes, imports: object) => Exports;
+
+export const startAfresh: Starter = (_, write, imports) => link(new WebAssembly.Module(write()), imports);
+
 export const NO_BYTES = new Uint8Array(0);
 
 /** A module, with the machine code that an earlier process may have left for it. Its last function is the main one. */

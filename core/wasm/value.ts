@@ -129,6 +129,10 @@ export class Value {
   ctz(): Value {
     return this.unary(this.type, this.pick(0x68, WIDER_ARITHMETIC));
   }
+  /** Of an unsigned 64-bit value, to within one. It goes by way of a double. */
+  roughRoot(): Value {
+    return [0xba, 0x9f, 0xb1].reduce((value: Value, op) => value.unary(Type.I64, op), this);
+  }
   popcnt(): Value {
     return this.unary(this.type, this.pick(0x69, WIDER_ARITHMETIC));
   }

@@ -1,82 +1,32 @@
 /** The common coprocessor instructions, on finite numbers and with no unmasked exception. The kernel does the sums. */
 import { Cr0 } from '../../cpu/cpu.js';
-import { type Instruction, Kind, type Operand } from '../../cpu/instruction.js';
+import { type Instruction, Kind } from '../../cpu/instruction.js';
 import { ARITHMETIC_FORMS, type ArithmeticForm, COMPARISONS } from '../../fpu/arithmetic.js';
-import { BIAS, CELL_SIZE, EMPTY, FpuAt, HEAD_AT, REAL_FORMATS, SIGN, Status } from '../../fpu/layout.js';
+import { Control, FpuAt, HEAD_AT, MAX_EXPONENT, REAL_FORMATS, SIGN, Status } from '../../fpu/layout.js';
 import { isInteger } from '../../fpu/operands.js';
-import { Area, Seg, Slot } from '../../layout.js';
-import { type Input, i32, i64, load, type Value } from '../../wasm/value.js';
+import { CONSTANTS } from '../../fpu/transfers.js';
+import { Area, Slot } from '../../layout.js';
+import { i32, i64, load, type Value } from '../../wasm/value.js';
 import type { Emitter } from '../emitter.js';
-import { segmentSlot, slot } from '../state.js';
+import { slot } from '../state.js';
+import { MATH_EMITTERS } from './fpu-functions.js';
+import {
+  commit,
+  compute,
+  contentsOf,
+  control,
+  OPERAND,
+  occupied,
+  pop,
+  push,
+  RESULT,
+  registerAmong,
+  setCell,
+  st,
+  status,
+  top,
+} from './fpu-stack.js';
 import type { Emit, Translations } from './translation.js';
-
-const top = load(4, FpuAt.Top);
-const status = load(4, FpuAt.Status);
-const control = load(4, FpuAt.Control);
-const OPERAND = i32(FpuAt.Operand);
-const RESULT = i32(FpuAt.Result);
-
-/** An 80-bit value, in two parts. */
-interface Contents {
-  readonly significand: Value;
-  readonly head: Value;
-}
-
-function contentsOf(cell: Value): Contents {
-  return { significand: load(8, 0, cell), head: load(4, HEAD_AT, cell) };
-}
-
-function setCell(e: Emitter, cell: Value, { significand, head }: Contents): void {
-  e.f.store(8, 0, significand, cell);
-  e.f.store(4, HEAD_AT, head, cell);
-}
-
-function st(e: Emitter, i: Input): Value {
-  return e.hold(top.add(i).and(7).mul(CELL_SIZE).add(FpuAt.Registers));
-}
-
-/** The number of the first of some operands that is a register. */
-function registerAmong(e: Emitter, operands: readonly Operand[], otherwise: number): Input {
-  const operand = operands.find(({ kind }) => kind === Kind.FpuRegister);
-  return operand ? e.numberOf(operand) : otherwise;
-}
-
-/** The contents of a register that has to have some. */
-function occupied(e: Emitter, cell: Value): Contents {
-  const { significand, head } = contentsOf(cell);
-  const held = e.hold(head);
-  e.flow.bailIf(held.and(EMPTY));
-  return { significand: e.hold(significand), head: held };
-}
-
-function pop(e: Emitter, count: number): void {
-  for (let i = 0; i < count; i++) {
-    const cell = st(e, i);
-    e.f.store(4, HEAD_AT, contentsOf(cell).head.or(EMPTY), cell);
-  }
-  if (count > 0) e.f.store(4, FpuAt.Top, top.add(count).and(7));
-}
-
-/** Calls the kernel, and gives up if that meets anything unusual. Returns status bits. */
-function compute(e: Emitter, name: string, ...inputs: (Value | number)[]): Value {
-  const bits = e.hold(e.call(name, ...inputs));
-  e.flow.bailIf(
-    bits.and(control.and(Status.Exceptions).xor(Status.Exceptions | (1 << 31))).or(load(4, FpuAt.SawDenormal)),
-  );
-  return bits;
-}
-
-/** The point of no return: records the status bits, and the instruction for FSTENV. */
-function commit(e: Emitter, bits: Value | number, replaced = Status.C1): void {
-  const { f, step } = e;
-  const { insn } = step;
-  f.store(4, FpuAt.Status, status.and(~replaced).or(bits));
-  f.store(4, FpuAt.CodeOffset, e.flow.offset.add(e.machine.fpu?.name === '8087' ? e.prefixLength : 0));
-  f.store(4, FpuAt.CodeSelector, slot(Slot.Selector + Seg.CS).or(e.opcodeBits.shl(16)));
-  if (insn.a.kind !== Kind.Memory) return;
-  f.store(4, FpuAt.DataOffset, e.offsetOf(insn.a));
-  f.store(4, FpuAt.DataSelector, segmentSlot(Slot.Selector, e.accessTo(insn.a, 0, 0).seg));
-}
 
 function locate(e: Emitter, { a }: Instruction, writes: boolean): Value {
   // A long operand at the top of a 16-bit segment wraps, whatever the limit.
@@ -113,14 +63,6 @@ function compare(pops: number): Emit {
   };
 }
 
-function push(e: Emitter, contents: Contents): void {
-  const cell = st(e, -1);
-  e.flow.bailIf(contentsOf(cell).head.and(EMPTY).isZero());
-  commit(e, 0);
-  setCell(e, cell, contents);
-  e.f.store(4, FpuAt.Top, top.sub(1).and(7));
-}
-
 const loadValue: Emit = (e, insn) => {
   if (insn.a.kind !== Kind.Memory || insn.a.size !== 10) return push(e, occupied(e, source(e, insn)));
   const address = locate(e, insn, false);
@@ -152,6 +94,12 @@ const storeValue: Emit = (e, insn) => {
   pop(e, insn.opcode.mnemonic.endsWith('p') ? 1 : 0);
 };
 
+const loadConstant: Emit = (e, { opcode }) => {
+  const [head, high, low, nearestIsUp] = CONSTANTS[opcode.mnemonic];
+  if (nearestIsUp !== undefined && e.machine.fpu?.is387) e.flow.bailIf(control.and(Control.Rounding));
+  push(e, { significand: i64((BigInt(high) << 32n) + BigInt(low + (nearestIsUp ? 1 : 0))), head: i32(head) });
+};
+
 function changeSign(keep: number, flip: number): Emit {
   return (e) => {
     const cell = st(e, 0);
@@ -164,11 +112,19 @@ function changeSign(keep: number, flip: number): Emit {
 const BY_MNEMONIC = new Map<string, Emit>([
   ...Array.from(ARITHMETIC_FORMS, ([name, form]) => [name, calculate(form)] as const),
   ...Array.from(COMPARISONS, ([name, pops]) => [name, compare(pops)] as const),
+  ...Object.keys(CONSTANTS).map((name) => [name, loadConstant] as const),
   ...['fld', 'fild'].map((name) => [name, loadValue] as const),
   ...['fst', 'fstp', 'fist', 'fistp'].map((name) => [name, storeValue] as const),
   ...Object.entries<Emit>({
-    fldz: (e) => push(e, { significand: i64(0), head: i32(0) }),
-    fld1: (e) => push(e, { significand: i64(1n << 63n), head: i32(BIAS) }),
+    ...MATH_EMITTERS,
+    fxam(e): void {
+      const { significand, head } = occupied(e, st(e, 0));
+      const exponent = head.and(MAX_EXPONENT);
+      const isZero = e.hold(significand.isZero().and(exponent.isZero()));
+      e.flow.bailIf(isZero.or(significand.less(0).and(exponent.sub(1).below(MAX_EXPONENT - 1))).isZero());
+      commit(e, isZero.choose(Status.C3, Status.C2).or(head.and(SIGN).choose(Status.C1, 0)), Status.Conditions);
+    },
+    fnclex: (e) => e.f.store(4, FpuAt.Status, status.and(Status.Conditions)),
     fchs: changeSign(-1, SIGN),
     fabs: changeSign(~SIGN, 0),
     fxch(e, { a }): void {

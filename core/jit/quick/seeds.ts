@@ -4,9 +4,11 @@ import { MARGIN } from '../../cpu/fetcher.js';
 import { Instruction, Repeat } from '../../cpu/instruction.js';
 import { TWO_BYTE } from '../../cpu/opcode-index.js';
 import { Seg } from '../../layout.js';
-import type { Store } from '../../wasm/code.js';
+import type { Machine } from '../../machine.js';
+import { type Compilers, type Store, startAfresh } from '../../wasm/code.js';
+import { Workshop } from '../workshop.js';
+import { QuickLoop } from './quick-loop.js';
 import { shapeLength } from './shapes.js';
-import type { Variant } from './variant.js';
 
 /** The opcode and the ModRM byte. */
 const MAX_LISTED = 2;
@@ -47,8 +49,17 @@ const SEEDS = [
   },
 ];
 
-/** `variant` is for 16-bit code. This waits for the optimiser. */
-export function writeSeeds(variant: Variant, decoder: Decoder, store: Store): void {
+/** Writes those for real mode, and the coprocessor's kernels. This waits for the optimiser. */
+export function writeSeeds(machine: Machine, compilers: Compilers, store: Store): void {
+  const { decoder, fpu } = machine;
+  const workshop = new Workshop(machine, { compilers });
+  const variant = new QuickLoop(workshop).variantFor(0);
+  if (fpu)
+    fpu.start = (name, write, imports) => {
+      const bytes = write();
+      store.write(`${name}-${workshop.kind}`, [bytes, compilers.optimise(bytes)]);
+      return startAfresh(name, () => bytes, imports);
+    };
   const learn = (prefixes: number[], takes: (insn: Instruction) => boolean): void => {
     for (const [insn, code] of everyShape(decoder, prefixes)) if (takes(insn)) variant.learn(insn, code, 0);
   };
