@@ -18,6 +18,7 @@ const common = {
 };
 const command = {
   ...common,
+  external: [...common.external, 'iconv-lite/*'],
   define: { ...common.define, 'import.meta.url': '__filename', 'import.meta.filename': '__filename' },
   alias: { 'node:module': './scripts/cjs-require.js', 'fast-png': './scripts/built-png.cjs' },
 };
