@@ -30,8 +30,6 @@ export const enum FpuAt {
   DataOffset = Opcode + 2,
   DataSelector = DataOffset + 4,
   End = DataSelector + 4,
-  /** Where the transcendental functions work; see functions/series.ts. */
-  Wide = 0x800,
 }
 
 /** Bits of the status word. The six exceptions have the same places in the control word, as masks. */

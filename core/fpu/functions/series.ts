@@ -3,25 +3,24 @@ import type { Callee, FunctionBuilder } from '../../wasm/function.js';
 import type { ModuleBuilder } from '../../wasm/module.js';
 import { i32, Type, type Value } from '../../wasm/value.js';
 import { shiftRight } from '../kernel-rounding.js';
-import { FpuAt } from '../layout.js';
 import { addPair, loadPair, loadWide, multiplyPairs, normalise, storeWide, subtractPair, WideAt } from './wide.js';
 
-/** The addresses of wide numbers: four to work in, and constants. */
+/** The addresses of wide numbers, which lie after the coprocessor's state: four to work in, and constants. */
 export const enum Place {
-  X = FpuAt.Wide,
-  Y = X + WideAt.Size,
-  Z = Y + WideAt.Size,
-  Sum = Z + WideAt.Size,
-  One = Sum + WideAt.Size,
-  Two = One + WideAt.Size,
+  X = 0x800,
+  Y = X + 24,
+  Z = Y + 24,
+  Sum = Z + 24,
+  One = Sum + 24,
+  Two = One + 24,
   /** A little over one, by more than the errors of the arithmetic and far less than rounding can see. */
-  Nudge = Two + WideAt.Size,
-  Pi = Nudge + WideAt.Size,
-  HalfPi = Pi + WideAt.Size,
-  QuarterPi = HalfPi + WideAt.Size,
-  Ln2 = QuarterPi + WideAt.Size,
-  TwoOverLn2 = Ln2 + WideAt.Size,
-  Coefficients = TwoOverLn2 + WideAt.Size,
+  Nudge = Two + 24,
+  Pi = Nudge + 24,
+  HalfPi = Pi + 24,
+  QuarterPi = HalfPi + 24,
+  Ln2 = QuarterPi + 24,
+  TwoOverLn2 = Ln2 + 24,
+  Coefficients = TwoOverLn2 + 24,
 }
 
 const ONE = 1n << 127n;

@@ -9,13 +9,12 @@ import { shiftLeft, type Unpacked } from '../kernel.js';
 import { shiftRight, TOP_BIT } from '../kernel-rounding.js';
 import { BIAS, SIGN } from '../layout.js';
 
-/** The bytes of a wide number. The top bit of the significand is worth two to the exponent, which has no bias. */
+/** The 24 bytes of a wide number. The top bit of the significand is worth two to the exponent, which has no bias. */
 export const enum WideAt {
   Low = 0,
   High = 8,
   Exponent = 16,
   Sign = 20,
-  Size = 24,
 }
 
 /** Low enough for zero to lose to any number. */
