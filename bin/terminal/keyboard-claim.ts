@@ -29,12 +29,14 @@ export class KeyboardClaim {
     private readonly input: TerminalInput,
   ) {}
 
-  /** Until a program shows that it wants keys, they stay with the user's shell. Returns whether they are being read. */
-  update(showsScreen: boolean): boolean {
+  /** Until a program shows that it wants keys, or the user demands it, they stay with the user's shell. Returns whether they are being read. */
+  update(showsScreen: boolean, isDemanded: boolean): boolean {
     const { pc, dos, typist } = this.session;
+    if (this.input.isOpen) return true;
     if (showsScreen) this.shownSince ??= performance.now();
     const asks = pc.idle.keyboardPolls > 0 || dos.services.isHooked(irqVector(Irq.Keyboard));
-    if (asks || (showsScreen && this.screenNeedsInput)) this.input.open(showsScreen || typist.readiness.isBlocked);
+    if (asks || isDemanded || (showsScreen && this.screenNeedsInput))
+      this.input.open(showsScreen || typist.readiness.isBlocked);
     return this.input.isOpen;
   }
 
