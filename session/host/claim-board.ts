@@ -35,6 +35,7 @@ export class ClaimBoard {
   private holder: string | undefined;
   private serial = 0;
   private heartbeat: NodeJS.Timeout | undefined;
+  private exists = false;
   private hasWarned = false;
 
   constructor(
@@ -80,7 +81,8 @@ export class ClaimBoard {
 
   private names(): string[] {
     // A failed call costs many times what this question does.
-    return (fs.existsSync(this.folder) && tryHost(() => fs.readdirSync(this.folder))) || [];
+    this.exists ||= fs.existsSync(this.folder);
+    return (this.exists && tryHost(() => fs.readdirSync(this.folder))) || [];
   }
 
   /** Returns the holder's part of a claim's name, after clearing away what killed processes have left. */

@@ -2,12 +2,11 @@ import fs from 'node:fs';
 import { fromLocal, toLocal } from '../../dos/calendar.js';
 import type { DriveFile, EntryInfo, Neighbours } from '../../dos/drives/drive.js';
 import { DosError, Errno } from '../../dos/errors.js';
+import { Commits } from './commits.js';
 import type { HostAccess } from './host-access.js';
 import { codeOf, onHost } from './host-errors.js';
 
 export const WRITE_BITS = 0o222;
-/** What a file system answers if it has no way to commit a file. */
-const CANNOT_COMMIT = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
 
 export function describe(stats: fs.Stats): EntryInfo {
   const isDirectory = stats.isDirectory();
@@ -26,7 +25,7 @@ export class HostFile implements DriveFile {
   /** Its real path, until the guest removes it. */
   real: string | undefined;
   private readonly atOpening: fs.BigIntStats;
-  private isCommitted = true;
+  private readonly commits: Commits;
 
   constructor(
     private readonly descriptor: number,
@@ -34,6 +33,7 @@ export class HostFile implements DriveFile {
     private readonly access: HostAccess,
   ) {
     this.real = real;
+    this.commits = new Commits(descriptor);
     try {
       this.atOpening = fs.fstatSync(descriptor, { bigint: true });
       if (!this.atOpening.isFile()) throw new DosError(Errno.AccessDenied);
@@ -56,7 +56,7 @@ export class HostFile implements DriveFile {
   }
 
   write(bytes: Uint8Array, position: number): number {
-    this.isCommitted = false;
+    this.commits.isDirty = true;
     try {
       return onHost(() => fs.writeSync(this.descriptor, bytes, 0, bytes.length, position));
     } catch (error) {
@@ -66,7 +66,7 @@ export class HostFile implements DriveFile {
   }
 
   resize(size: number): void {
-    this.isCommitted = false;
+    this.commits.isDirty = true;
     onHost(() => fs.ftruncateSync(this.descriptor, size));
   }
 
@@ -84,19 +84,18 @@ export class HostFile implements DriveFile {
   }
 
   commit(): void {
-    onHost(() => {
-      try {
-        if (!this.isCommitted) fs.fsyncSync(this.descriptor);
-      } catch (error) {
-        if (!CANNOT_COMMIT.includes(codeOf(error))) throw error;
-      }
-    });
-    this.isCommitted = true;
+    onHost(() => this.commits.request());
   }
 
   close(): void {
     this.access.openFiles.delete(this);
-    onHost(() => fs.closeSync(this.descriptor));
+    onHost(() => {
+      try {
+        this.commits.finish();
+      } finally {
+        fs.closeSync(this.descriptor);
+      }
+    });
   }
 
   /** Inode numbers are not unique everywhere, and two files that were taken for one would get each other's bytes. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { ClaimBoard } from '../../../session/host/claim-board.ts';
+import { Commits } from '../../../session/host/commits.ts';
 import { assemble } from '../../support/asm.ts';
 import { folderWith, startDosrun } from '../../support/command.ts';
 import { startDos, type TestDos } from '../../support/dos.ts';
@@ -136,6 +137,30 @@ describe('two machines on one folder', () => {
       fs.fsyncSync = real;
     }
     expect(seen).to.eql(['ab23456789']);
+  });
+});
+
+describe('commits that have kept the disk busy for seconds', () => {
+  it('are put off, but not beyond the close', () => {
+    const { fsyncSync } = fs;
+    const { hrtime } = process;
+    let syncs = 0;
+    // The clock stands still, except that each one takes a second.
+    process.hrtime = () => [syncs, 0];
+    fs.fsyncSync = () => syncs++;
+    try {
+      const commits = new Commits(-1);
+      const counts = [1, 2, 3, 4, 5].map(() => {
+        commits.isDirty = true;
+        commits.request();
+        return syncs;
+      });
+      commits.finish();
+      expect([...counts, syncs]).to.eql([1, 2, 3, 3, 3, 4]);
+    } finally {
+      Object.assign(process, { hrtime });
+      Object.assign(fs, { fsyncSync });
+    }
   });
 });
 
