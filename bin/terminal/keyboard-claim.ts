@@ -30,7 +30,7 @@ export class KeyboardClaim {
   ) {}
 
   /** Until a program shows that it wants keys, or the user demands it, they stay with the user's shell. Returns whether they are being read. */
-  update(showsScreen: boolean, isDemanded: boolean): boolean {
+  update(showsScreen: boolean, isDemanded = false): boolean {
     const { pc, dos, typist } = this.session;
     if (this.input.isOpen) return true;
     if (showsScreen) this.shownSince ??= performance.now();
