@@ -35,6 +35,7 @@ export class BatchFile {
   private position = 0;
   /** The size and time of what `text` was read from. */
   private version: string | undefined;
+  private checkedAt = 0;
 
   /** `parameters` begins with %0. */
   constructor(
@@ -86,15 +87,18 @@ export class BatchFile {
       }),
     );
     this.version = currentVersion;
+    this.checkedAt = calls.disturbances;
     this.text = toDosText(joinBytes(pieces), calls.dos.codepage).split('\x1a')[0];
     return this.text;
   }
 
   private get hasChanged(): boolean {
-    return this.currentVersion !== this.version;
+    const isInDoubt = this.checkedAt !== this.calls.disturbances;
+    this.checkedAt = this.calls.disturbances;
+    return isInDoubt && this.currentVersion !== this.version;
   }
 
-  /** DOS opens the file again for each line. To look at its size and time costs the host much less. */
+  /** DOS opens the file again for each line. To look at its size and time, and only if in doubt, costs far less. */
   private get currentVersion(): string | undefined {
     this.calls.dos.files.sync();
     const facts = attempt(() => this.program.location?.entry?.stat());

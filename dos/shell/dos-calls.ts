@@ -27,9 +27,13 @@ const enum Call {
   ReadLine = 0x0a00,
   FlushInput = 0x0c00,
   FlushAndReadKey = 0x0c08,
+  SetDta = 0x1a00,
   Read = 0x3f00,
   Write = 0x4000,
+  FindFirst = 0x4e00,
 }
+
+const HARMLESS: ReadonlySet<number | undefined> = new Set([Call.SetDta, Call.FindFirst, Call.Write]);
 
 /** Ctrl-C has come in the middle of a call, and DOS has shown it. */
 export class Interruption extends BreakRequest {}
@@ -51,6 +55,8 @@ export function* attempting<T>(routine: Routine<T>): Routine<T | undefined> {
 export class DosCalls {
   /** Set by the process's INT 23h handler, if it has one, to give up the call that is under way. */
   isInterrupted = false;
+  /** Counts the calls after which files may be different: all but searches and writes, which follow an opening. */
+  disturbances = 0;
 
   constructor(
     readonly dos: Dos,
@@ -64,6 +70,7 @@ export class DosCalls {
     const { dos } = this;
     const { segment } = this.psp;
     const earlier = dos.lastError;
+    if (!HARMLESS.has(inputs.ax)) this.disturbances++;
     dos.cpu.flags.carry = 0;
     const stub = farPointer(segment, ShellArea.CallDos);
     const result = yield* dos.services.callFar(stub, { ds: segment, es: segment, ...inputs });

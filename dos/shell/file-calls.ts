@@ -5,6 +5,7 @@ import { farPointer } from '../../core/memory.js';
 import { packTime, unpackTime } from '../calendar.js';
 import { DosError, Errno } from '../errors.js';
 import type { FileFacts } from '../files/directory.js';
+import { hasWildcards } from '../files/names.js';
 import { DeviceInfo, OpenMode } from '../files/open-file.js';
 import { findAll } from '../files/search.js';
 import { ShellArea } from './area.js';
@@ -135,7 +136,7 @@ export class FileCalls extends DosCalls {
   }
 
   /** What a name or pattern matches, "." and ".." included. Throws if its directory is not there. */
-  *find(word: string, attributes = 0, most = Number.POSITIVE_INFINITY): Routine<Found[]> {
+  *find(word: string, attributes = 0, most = hasWildcards(word) ? Number.POSITIVE_INFINITY : 1): Routine<Found[]> {
     const { dos } = this;
     const { memory } = dos;
     const folder = folderOf(word);
