@@ -15,7 +15,7 @@ import { ShellArea } from './area.js';
 import { capitalised } from './syntax.js';
 
 export const SCRATCH_SIZE = ShellArea.Jumps - ShellArea.Scratch;
-const MAX_TRANSFER = 0x8000;
+const MAX_TRANSFER = 0xf000;
 const MAX_TYPED = 127;
 /** INT 2Fh/4810h: DOSKEY reads the line instead. */
 const READ_COMMAND = 0x4810;
