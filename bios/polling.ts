@@ -60,15 +60,22 @@ function watchDataArea({ pc, cpu, keys }: Bios): void {
   };
 }
 
+function differ(a: Uint16Array, b: Uint16Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return true;
+  return a.length !== b.length;
+}
+
 /** Tells the detector of idleness what only the BIOS knows. */
 export function watchPolling(bios: Bios): void {
   const { idle, video } = bios.pc;
   let shown: Frame | undefined;
+  let version = 0;
   idle.isTimerHooked = () => hooksTimer(bios) || hooks(bios, IDLE_VECTOR);
-  idle.guesser.screenHasChanged = () => {
+  idle.screenVersion = () => {
     const [before, frame] = [shown, video.frame()];
     shown = frame;
-    return frame !== before && (frame.graphics || frame.cells.some((cell, i) => cell !== before?.cells[i]));
+    if (frame !== before && (frame.graphics || !before || differ(frame.cells, before.cells))) version++;
+    return version;
   };
   watchDataArea(bios);
 }

@@ -1,6 +1,8 @@
 import { type Clock, NO_SLACK, type Slack } from './clock.js';
 import type { Cpu } from './cpu/cpu.js';
 import { Slot } from './layout.js';
+import { Drowsiness } from './waiting/drowsiness.js';
+import { Sign } from './waiting/evidence.js';
 import { Guesser } from './waiting/guesser.js';
 import { KnownLoop } from './waiting/known-loop.js';
 import { Poll, siteOf } from './waiting/poll.js';
@@ -30,11 +32,6 @@ const LONG_SPIN_INTERVAL = 1_000_000;
 
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };
-
-/** In microseconds: how long the host stays quick to wake after input. */
-const ALERT = 100_000;
-/** Otherwise it wakes as often as a terminal is drawn, or far less if nothing but a key can move the program on. */
-const SLACK = { usual: { any: 16_000, ticks: 16_000 }, blocked: { any: 16_000, ticks: 500_000 } };
 
 /** An attempt at proof. */
 interface Search {
@@ -71,9 +68,11 @@ export class IdleDetector {
   guesses = true;
   /** Whether anything but the BIOS hears of a tick. */
   isTimerHooked: () => boolean = () => true;
+  /** A number that is greater whenever the screen is found changed. */
+  screenVersion: () => number = () => 0;
   readonly guesser: Guesser;
   private knownLoop: KnownLoop | undefined;
-  private inputAt = -ALERT;
+  private readonly drowsiness = new Drowsiness(() => this.screenVersion());
   private search: Search | undefined;
   private lastPoll = 0;
   private restUntil = 0;
@@ -105,8 +104,9 @@ export class IdleDetector {
   }
 
   private get slack(): Slack {
-    if (!this.guesses || this.clock.now() - this.inputAt < ALERT) return NO_SLACK;
-    return this.isBlocked && !this.isTimerHooked() ? SLACK.blocked : SLACK.usual;
+    if (!this.guesses) return NO_SLACK;
+    const wantsInput = (this.polled & (Poll.Keyboard | Poll.BlockedOnKey | Poll.Mouse)) !== 0;
+    return this.drowsiness.slack(this.clock.now(), wantsInput, this.isBlocked && !this.isTimerHooked());
   }
 
   /** Whether a guess is under way, which a search would only slow down. */
@@ -166,6 +166,10 @@ export class IdleDetector {
     this.workBefore = this.work;
   }
 
+  noteVideoCall(): void {
+    this.guesser.noteSign(Sign.Draws);
+  }
+
   /** The program read a port that changes with no interrupt to wake a sleeper, which rules out proof. */
   notePortRead(port: number): void {
     this.work++;
@@ -176,7 +180,7 @@ export class IdleDetector {
   /** A key or the mouse has given the program something to do. */
   noteInput(): void {
     this.expectIdle();
-    this.inputAt = this.clock.now();
+    this.drowsiness.noteInput(this.clock.now());
     this.knownLoop = undefined;
     this.guesser.standDown();
   }

@@ -6,7 +6,7 @@ import { Poll } from './poll.js';
 /** What a program does besides polling. These share a word with the bits of `Poll`. */
 export const enum Sign {
   Polls = 0xff,
-  /** It writes text, or waits for the beam as programs do before they write to a CGA. */
+  /** It writes text, calls the video BIOS, or waits for the beam as programs do before they write to a CGA. */
   Draws = 0x100,
   ReadsTimer = 0x200,
   /** It reads the timer in a loop that does nothing else. */
@@ -41,6 +41,8 @@ export function weigh({ changes, round }: Loop, signs: number): keyof typeof PAT
   if (signs & Sign.IsPaced && (signs & (Sign.ReadsTimer | Sign.Delays)) !== Sign.ReadsTimer) return 'endless';
   // A calculation looks for Esc, but not at the mouse. FreeDOS EDIT and Pico do, and turn queues and counters over.
   if (signs & (Poll.Mouse | Sign.IsPaced)) return changes <= MAX_CHANGES.interactive ? 'strong' : 'endless';
+  // Nor does it keep drawing what is there already, with an eye on the time, as an editor with a clock does.
+  if (signs & Sign.Draws && signs & Poll.Time && changes <= MAX_CHANGES.interactive) return 'weak';
   const isAttentive = signs & (Poll.Shifts | Poll.Other | Sign.Draws | Sign.ReadsTimer);
   const most = MAX_CHANGES[isAttentive ? 'attentive' : round <= TIGHT_ROUND ? 'tight' : 'other'];
   return changes <= most ? 'weak' : 'endless';

@@ -52,8 +52,6 @@ interface Rest {
  * and work end the rest.
  */
 export class Guesser {
-  /** Whether the screen differs from what it was at the last call. */
-  screenHasChanged: () => boolean = () => false;
   /** What it has polled and done, as bits of `Poll` and `Sign`. */
   private signs = 0;
   private polls = 0;
@@ -61,6 +59,7 @@ export class Guesser {
   /** The part of the program's work that an idle loop may do, and the rest of it as of the last slice. */
   private excused = 0;
   private deeds = 0;
+  private screenVersion = 0;
   private timerReads = 0;
   private timerReadAt = 0;
   private streak: Streak | undefined;
@@ -72,7 +71,7 @@ export class Guesser {
   constructor(
     private readonly cpu: Cpu,
     private readonly clock: Clock,
-    private readonly program: { readonly work: number; polled: number },
+    private readonly program: { readonly work: number; polled: number; screenVersion(): number },
   ) {
     this.nap = clock.alarm(() => {});
   }
@@ -150,6 +149,12 @@ export class Guesser {
     this.audit?.end();
     this.audit = this.rest = this.streak = undefined;
     this.signs = this.polls = 0;
+  }
+
+  private screenHasChanged(): boolean {
+    const before = this.screenVersion;
+    this.screenVersion = this.program.screenVersion();
+    return this.screenVersion !== before;
   }
 
   /** A screen that changes while the program pays no heed to the time shows that its counting leads somewhere. */
