@@ -76,6 +76,8 @@ const GRAMMAR: Grammar = {
   mixesAfter: 'test',
 };
 
+export const FLAG_NAMES = [...GRAMMAR.switches, ...GRAMMAR.valued];
+
 /** How the command spells an option of the library. */
 export function flagOf(option: string): string {
   return REPEATED[option]?.flag ?? option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);

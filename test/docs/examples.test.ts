@@ -5,8 +5,10 @@
  */
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
+import { FLAG_NAMES } from '../../bin/arguments.ts';
+import { USAGE } from '../../bin/usage.ts';
 import schema from '../../schema/scenario.json' with { type: 'json' };
 import { KEY_CODES } from '../../session/input/keys.ts';
 import { OPTION_NAMES } from '../../session/options.ts';
@@ -83,6 +85,38 @@ describe('the manual', () => {
   const missingFrom = (name, words) => words.filter((word) => !new RegExp(`\`${word}[\`:]`).test(page(name)));
 
   it('names every option of the library', () => expect(missingFrom('library.md', OPTION_NAMES)).to.deep.equal([]));
+
+  it('names every flag, as --help does', () => {
+    // These only undo a --no-, or say what they do themselves.
+    const flags = FLAG_NAMES.filter((flag) => !['jit', 'cache', 'dpmi', 'h', 'help', 'version'].includes(flag));
+    for (const text of [page('command.md'), USAGE])
+      expect(flags.filter((flag) => !new RegExp(`[ \`[]--?${flag}(?![-\\w])`).test(text))).to.deep.equal([]);
+  });
+
+  it('links only to pages and headings that are there', () => {
+    const anchorsOf = (text) =>
+      [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+    for (const name of ['../README.md', ...readdirSync(join(ROOT, 'docs')).filter((file) => file.endsWith('.md'))]) {
+      for (const [link, file, anchor] of page(name).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
+        const target = page(file ? join(dirname(name), file) : name);
+        if (anchor) expect(anchorsOf(target), `${name}: ${link}`).to.include(anchor);
+      }
+    }
+  });
+
+  it('names only source files that are there, in architecture.md', () => {
+    const sources = ['bin', 'session', 'dos', 'bios', 'core', 'scripts', 'test'].flatMap((folder) =>
+      readdirSync(join(ROOT, folder), { recursive: true }).map((file) => `/${folder}/${file}`.replaceAll('\\', '/')),
+    );
+    const named = [...page('architecture.md').matchAll(/`([\w/-]+\.[jt]s)`/g)].map(([, file]) => file);
+    expect(named).not.to.have.length(0);
+    expect(named.filter((file) => !sources.some((source) => source.endsWith(`/${file}`)))).to.deep.equal([]);
+  });
 
   it('names every key, and every field of a scenario', () => {
     const { expectations, tests } = schema.definitions;
