@@ -113,7 +113,7 @@ export class Terminal {
   private update(): void {
     if (this.isLent || this.session.isFinishing) return;
     const showsScreen = this.isAddressed || (this.menu !== undefined && this.hasScreen);
-    const readsInput = this.keyboard?.update(showsScreen) ?? false;
+    const readsInput = this.keyboard?.update(showsScreen, this.display === 'screen') ?? false;
     if (showsScreen) {
       this.fullScreen ??= new FullScreen(this.session, this.graphics);
       if (readsInput) this.fullScreen.beginInput();
