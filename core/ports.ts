@@ -7,7 +7,9 @@ export type PortObserver = (direction: 'in' | 'out', port: number, value: number
 
 /** The I/O bus. Every device is eight bits wide, and a port with no device reads as all ones. */
 export class Ports {
+  /** Each hears of every access. While there are none, a device may take some writes by a shorter way. */
   readonly observers: PortObserver[] = [];
+  onRead: (port: number) => void = () => {};
   private readonly devices = new Map<number, PortDevice>();
 
   attach(device: PortDevice, first: number, count = 1): void {
@@ -19,6 +21,7 @@ export class Ports {
     for (let i = 0; i < size; i++) {
       const at = (port + i) & 0xffff;
       const byte = (this.devices.get(at)?.read(at) ?? 0xff) & 0xff;
+      this.onRead(at);
       for (const observe of this.observers) observe('in', at, byte);
       value |= byte << (8 * i);
     }

@@ -69,11 +69,17 @@ describe('fuzzing the video adapters', function () {
         ([code, di, si, ax, cx]) =>
           `mov di,${Math.min(di + 16, 0xff00)} | mov si,${si} | mov ax,${ax} | mov cx,${cx} | ${code}`,
       );
+    const way = fc.constantFrom('out dx,ax', 'out dx,al | inc dx | mov al,ah | out dx,al', 'out dx,al', 'out dx,eax');
+    const register = fc.constantFrom(
+      ...[0, 1, 2, 3, 4, 5, 7, 8, 9, 0x18].map((index) => [0x3ce, index]),
+      [0x3c4, 2],
+      [0x3c4, 7],
+    );
     const setting = fc
-      .tuple(fc.constantFrom(0, 1, 2, 3, 4, 5, 7, 8, -1), byte)
+      .tuple(register, byte, way)
       .map(
-        ([index, value]) =>
-          `mov dx,${index < 0 ? 0x3c4 : 0x3ce} | mov ax,${(value << 8) | (index < 0 ? 2 : index)} | out dx,ax`,
+        ([[port, index], value, code]) =>
+          `mov dx,${port} | mov eax,${(value << 8) | index} | ${code} | in ax,dx | add bx,ax`,
       );
     const property = fc.property(many(fc.oneof(drawing, setting), 40), (lines) => {
       const source = `mov ax,12h | int 10h | push 0A000h | pop es | xor bx,bx | mov bp,3

@@ -81,10 +81,10 @@ export class Mapping {
   }
 
   private enter(): void {
-    const { memory, mmu } = this.cpu;
+    const { memory, mmu, ports } = this.cpu;
     const { ram, planes } = this;
     memory.setWatch(this.start, this.size, Watch.ReadOnly, false);
     if (ram) for (let at = 0; at < ram.length; at++) ram[at] = planes.bytes[this.placeOf(at)];
-    else mmu.setWindow(planes.windowAt(this.start, this.size));
+    else mmu.setWindow(planes.windowAt(this.start, this.size, ports.observers.length > 0));
   }
 }

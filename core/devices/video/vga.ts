@@ -3,7 +3,7 @@ import type { Cpu } from '../../cpu/cpu.js';
 import type { PortDevice } from '../../ports.js';
 import { Chain, Mapping } from './mapping.js';
 import { Palette } from './palette.js';
-import { Planes } from './planes.js';
+import { Controller, Planes } from './planes.js';
 import { Graphics, GraphicsMisc, Misc, Sequencer, VgaPort } from './registers.js';
 
 /** A glyph has this many bytes in plane 2, whatever its height. */
@@ -23,8 +23,6 @@ export class Vga implements PortDevice {
   readonly mapping: Mapping;
   readonly palette = new Palette();
   misc: number = Misc.ColourPorts;
-  private sequencerIndex = 0;
-  private graphicsIndex = 0;
   private shownFonts: { key: number; glyphs: Uint8Array } | undefined;
 
   constructor(
@@ -74,24 +72,24 @@ export class Vga implements PortDevice {
   }
 
   read(port: number): number {
-    const { sequencer, graphics } = this.planes;
+    const { sequencer, graphics, indexes } = this.planes;
     switch (port) {
       case VgaPort.Misc:
         return COLOUR_MONITOR;
       case VgaPort.Enable:
         return 1;
       case VgaPort.Sequencer:
-        return this.sequencerIndex;
+        return indexes[Controller.Sequencer];
       case VgaPort.SequencerData:
-        return sequencer[this.sequencerIndex] ?? 0xff;
+        return sequencer[indexes[Controller.Sequencer]] ?? 0xff;
       case VgaPort.Feature:
         return 0;
       case VgaPort.MiscRead:
         return this.misc;
       case VgaPort.Graphics:
-        return this.graphicsIndex;
+        return indexes[Controller.Graphics];
       case VgaPort.GraphicsData:
-        return graphics[this.graphicsIndex] ?? 0xff;
+        return graphics[indexes[Controller.Graphics]] ?? 0xff;
       default:
         return this.palette.read(port);
     }
@@ -99,16 +97,17 @@ export class Vga implements PortDevice {
 
   /** A register beyond the last keeps nothing, or programs would take this for a Super VGA. */
   write(port: number, value: number): void {
-    if (port === VgaPort.Graphics) this.graphicsIndex = value & 15;
+    const { sequencer, graphics, indexes } = this.planes;
+    if (port === VgaPort.Graphics) indexes[Controller.Graphics] = value & 15;
     else if (port === VgaPort.GraphicsData) {
-      this.planes.graphics[this.graphicsIndex] = value;
-      if (this.graphicsIndex !== Graphics.Misc) return;
+      graphics[indexes[Controller.Graphics]] = value;
+      if (indexes[Controller.Graphics] !== Graphics.Misc) return;
       if (this.isGraphics) this.onGraphics();
       this.mapping.update();
-    } else if (port === VgaPort.Sequencer) this.sequencerIndex = value & 7;
+    } else if (port === VgaPort.Sequencer) indexes[Controller.Sequencer] = value & 7;
     else if (port === VgaPort.SequencerData) {
-      this.planes.sequencer[this.sequencerIndex] = value;
-      if (this.sequencerIndex === Sequencer.MemoryMode) this.mapping.update();
+      sequencer[indexes[Controller.Sequencer]] = value;
+      if (indexes[Controller.Sequencer] === Sequencer.MemoryMode) this.mapping.update();
     } else if (port === VgaPort.Misc) this.misc = value;
     else this.palette.write(port, value);
   }
