@@ -3,10 +3,12 @@ import { Lazy } from '../../bios/lazy.js';
 import { Code } from '../../bios/rom.js';
 import type { Routine } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
+import { readAll } from '../drives/drive.js';
 import { type CommandCom, stubProgram } from '../shell/command-com.js';
+import { SystemDrive } from './system-drive.js';
 
 /** With the extensions that they have in MS-DOS, since batch files and programs spell those out. */
-export const UTILITY_FILES = [
+export const UTILITY_FILES: readonly string[] = [
   'ATTRIB.EXE',
   'CHOICE.COM',
   'DELTREE.EXE',
@@ -21,14 +23,20 @@ export const UTILITY_FILES = [
   'SUBST.EXE',
   'TREE.COM',
   'XCOPY.EXE',
-] as const;
+];
 
-export function systemFiles(dos: Dos, command: CommandCom): Record<string, Uint8Array> {
+export function systemDrive(dos: Dos, command: CommandCom): SystemDrive {
   const runner = new Lazy(dos.pc, async () => (await import('./runner.js')).runUtility);
   const entry = dos.services.install(function* (): Routine {
     const file = UTILITY_FILES[dos.regs.ax % UTILITY_FILES.length];
     yield* (yield* runner.get())(dos, file, command.breakHandler);
   }, Code.retf);
-  const utilities = UTILITY_FILES.map((file, number) => [file, stubProgram(entry, number)]);
-  return { 'COMMAND.COM': command.image, ...Object.fromEntries(utilities) };
+  return new SystemDrive(['COMMAND.COM', ...UTILITY_FILES], (name) =>
+    UTILITY_FILES.includes(name) ? stubProgram(entry, UTILITY_FILES.indexOf(name)) : command.image,
+  );
+}
+
+export function systemFiles(dos: Dos, command: CommandCom): Record<string, Uint8Array> {
+  const drive = systemDrive(dos, command);
+  return Object.fromEntries(drive.list().map((name) => [name, readAll(drive, name)]));
 }
