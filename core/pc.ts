@@ -170,10 +170,10 @@ export class Pc {
     ports.attach(this.cmos, 0x70, 2);
     ports.attach(this.slavePic, 0xa0, 2);
     if (cpu.isAtLeast(Generation.I286)) ports.attach(system, 0x92);
-    ports.observers.push((direction, port) => {
+    ports.onRead = (port) => {
       // The timer, the clock chip and the retrace bits change with no interrupt to wake a sleeper.
-      if (direction === 'in' && port !== 0x60 && port !== 0x64 && port > 0x21) idle.notePortRead(port);
-    });
+      if (port !== 0x60 && port !== 0x64 && port > 0x21) idle.notePortRead(port);
+    };
 
     if (this.machine.fpu) this.machine.fpu.onError = () => this.raiseIrq(Irq.Coprocessor);
     cpu.pins.shutdown = () => cpu.reset();
