@@ -4,7 +4,7 @@ import type { EngineHost } from '../core/jit/index.js';
 import { Seeds } from '../session/host/seeds.js';
 import { openCompilers } from './compilers.js';
 
-export async function commandEngineHost(): Promise<EngineHost> {
-  const compilers = await openCompilers();
+export function commandEngineHost(): EngineHost {
+  const compilers = openCompilers();
   return { compilers, seeds: compilers && new Seeds(path.join(path.dirname(import.meta.filename), 'seeds')) };
 }

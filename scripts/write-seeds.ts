@@ -8,7 +8,7 @@ import { checkOptions } from '../session/options.js';
 const FOLDER = 'dist/seeds';
 
 async function main(): Promise<void> {
-  const compilers = await openCompilers();
+  const compilers = openCompilers();
   if (compilers === undefined) return;
   const nowhere = { isTerminal: false, write: () => undefined };
   const streams = { stdout: nowhere, stderr: nowhere, watchesScreen: false, keyboardOpen: false };

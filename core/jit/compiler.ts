@@ -20,21 +20,18 @@ function neededLimit(context: Context, steps: readonly Step[]): number {
   );
 }
 
-/**
- * Writes a module whose `region` takes the offset of one of its entries, and returns an Exit. Only an optimising
- * compiler gains by registers in locals and by the FPU's kernel written in place, which both take longer to compile.
- */
-export function writeRegion(machine: Machine, context: Context, steps: readonly Step[], forOptimiser: boolean): Bytes {
+/** Writes a module whose `region` takes the offset of one of its entries, and returns an Exit. */
+export function writeRegion(machine: Machine, context: Context, steps: readonly Step[]): Bytes {
   const module = new ModuleBuilder(machine.cpu.memory.wasm);
   const instructions = steps.map(({ insn }) => insn);
-  const helpers = importHelpers(module, machine, context.mode, instructions, forOptimiser);
+  const helpers = importHelpers(module, machine, context.mode, instructions);
   module.define('region', [Type.I32], (f) => {
     const limit = neededLimit(context, steps);
     // Without descriptors, the quick loop has made sure of a whole segment.
     if (context.mode & Mode.Descriptors || limit > 0xffff)
       f.returnIf(slot(Slot.Limit + Seg.CS).below(limit), Exit.BeforeInstruction);
     const flow = new ControlFlow(f, steps);
-    const emitter = new Emitter(f, machine, context, flow, helpers, forOptimiser);
+    const emitter = new Emitter(f, machine, context, flow, helpers);
     emitter.loadState();
     const exit = flow.write((step) => {
       emitter.begin(step);

@@ -57,8 +57,9 @@ export class Emitter {
     readonly context: Context,
     readonly flow: Flow,
     private readonly helpers: Helpers,
-    holdsRegisters: boolean,
   ) {
+    // The quick loop only knows which registers an instruction uses when it runs.
+    const holdsRegisters = !(context.mode & Mode.General);
     this.model = machine.cpu.model;
     this.stackMask = context.mode & Mode.Stack32 ? -1 : 0xffff;
     this.registerSize = context.mode & Mode.Code32 ? 4 : 2;

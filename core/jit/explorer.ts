@@ -8,7 +8,7 @@ import { canTranslate } from './emit/index.js';
 import { type Context, Mode } from './mode.js';
 import { codeAddress } from './placements.js';
 import { WINDOW_SIZE } from './region.js';
-import { MAX_DISTANCE, SITE_MASK, type Sites } from './sites.js';
+import { MAX_DISTANCE, MAX_VISITS, SITE_MASK, type Sites } from './sites.js';
 import { endOf, fallsThrough, isPatchable, markLiveFlags, type Step, targetOf } from './step.js';
 
 /** Where a real-mode program can be loaded. An immediate in this range may be a segment that its loader put there. */
@@ -23,9 +23,8 @@ export interface Exploration {
   readonly start: number;
   /** Offsets that jumps have gone to. */
   readonly seeds: readonly number[];
-  /** How many instructions it may take from beyond the window, and whether from routines that it calls. */
+  /** How many instructions it may take from beyond the window. */
   readonly reach: number;
-  readonly followsCalls: boolean;
   /** How many jumps must have gone to a place. With 0, it follows paths in the window that have never run. */
   readonly leastVisits: number;
   readonly volatile: readonly number[];
@@ -77,8 +76,7 @@ export class Explorer {
         const target = targetOf(step);
         if (target !== undefined) {
           entries.add(target);
-          const isFollowed = this.plan.followsCalls || this.isInside(target) || step.insn.opcode.operation !== 'call';
-          if (isFollowed && this.isWanted(target)) pending.add(target);
+          if (this.isWanted(target)) pending.add(target);
         }
         if (!this.comesBackAfter(step)) continue;
         entries.add(endOf(step));
@@ -112,7 +110,8 @@ export class Explorer {
   private hasRun(offset: number): boolean {
     const { counts, marks } = this.sites;
     const site = (this.plan.base + offset) & SITE_MASK;
-    if (counts[site] >= Math.max(1, this.plan.leastVisits) || marks[site] !== 0) return true;
+    const isChoosy = this.plan.leastVisits > 0 && !this.isInside(offset);
+    if (counts[site] >= (isChoosy ? MAX_VISITS : Math.max(1, this.plan.leastVisits)) || marks[site] !== 0) return true;
     return this.machine.cpu.memory.watch[this.addressOf(offset)] >= Watch.Code;
   }
 

@@ -1,16 +1,17 @@
+import type { Code } from '../wasm/code.js';
 import type { Placements } from './placements.js';
 import type { Region } from './region.js';
 import { MAX_FUNCTIONS } from './sites.js';
 import type { Workshop } from './workshop.js';
 
-/** Of WebAssembly. Its machine code takes several times as much. */
-const MAX_BYTES = 8 << 20;
+/** Each takes about 400 bytes, as WebAssembly and as the machine code of two compilers. */
+const MAX_INSTRUCTIONS = 150_000;
 
 /** The regions that are compiled, in the table of functions. When there is no more room, the least used has to go. */
 export class Functions {
   private readonly regions = new Set<Region>();
   private readonly freeSlots: number[] = [];
-  private bytes = 0;
+  private instructions = 0;
   private uses = 0;
 
   constructor(
@@ -18,17 +19,21 @@ export class Functions {
     private readonly placements: Placements,
   ) {}
 
-  /** Compiles it, if need be. */
-  use(region: Region): void {
+  noteUse(region: Region): void {
     region.lastUse = ++this.uses;
+  }
+
+  /** Compiles it, if need be. */
+  add(region: Region, code: Code): void {
+    this.noteUse(region);
     if (region.slot >= 0) return;
     const { regions, workshop } = this;
-    while (regions.size >= MAX_FUNCTIONS || this.bytes > MAX_BYTES)
+    while (regions.size >= MAX_FUNCTIONS || this.instructions > MAX_INSTRUCTIONS)
       this.drop([...regions].reduce((a, b) => (b.lastUse < a.lastUse ? b : a)));
     region.slot = this.freeSlots.pop() ?? regions.size;
     regions.add(region);
-    this.bytes += region.code.bytes.length;
-    workshop.table.set(region.slot, workshop.start(region.code, region.isForOptimiser).region);
+    this.instructions += region.instructions;
+    workshop.table.set(region.slot, workshop.start(code).region);
   }
 
   drop(region: Region): void {
@@ -36,8 +41,8 @@ export class Functions {
     this.placements.removeRegion(region);
     this.workshop.table.set(region.slot, null);
     this.freeSlots.push(region.slot);
-    this.bytes -= region.code.bytes.length;
+    this.instructions -= region.instructions;
     region.slot = -1;
-    region.code.stop();
+    region.code?.stop();
   }
 }

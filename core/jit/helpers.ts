@@ -33,7 +33,6 @@ export function importHelpers(
   { fpu }: Machine,
   mode: number,
   instructions: readonly Instruction[],
-  inlines: boolean,
 ): Helpers {
   const helpers: Helpers = {};
   const add = (name: string, parameters: number): void => {
@@ -55,7 +54,7 @@ export function importHelpers(
   if (instructions.some(needsMathKernel)) for (const name of MATH_FUNCTIONS) add(name, 2);
   const bodies = new KernelBodies(module.importFunction('round', ROUND_PARAMETERS), !fpu.is387);
   for (const name of Object.keys(KERNEL_FUNCTIONS) as KernelFunction[]) {
-    if (!inlines || sums > MAX_INLINED_SUMS) add(name, KERNEL_FUNCTIONS[name]);
+    if (mode & Mode.General || sums > MAX_INLINED_SUMS) add(name, KERNEL_FUNCTIONS[name]);
     else helpers[name] = (f, inputs) => f.inline(bodies.byName[name], inputs);
   }
   return helpers;

@@ -1,15 +1,17 @@
+import { type Bytes, Code } from '../wasm/code.js';
 import { PARTS_OF_REGION, Region } from './region.js';
 import type { Workshop } from './workshop.js';
 
-/** When its regions take more bytes than this, a program loses the least used. */
-const MAX_SIZE = 8 << 20;
+/** When its regions have more instructions than this, a program loses the least used. */
+const MAX_INSTRUCTIONS = 150_000;
 const MAX_WINDOWS = 4000;
+/** A run that earns less than this is not worth a note. */
+const NOTEWORTHY = 3000;
 
 /** What is remembered of a window of code. Times are estimates, in microseconds; see economy.ts. */
 export interface Notes {
-  /** Spent in the quick loop since it was last translated, and in its region. */
-  interpreted: number;
-  translated: number;
+  /** Spent in the quick loop since it was last translated. */
+  time: number;
   translations: number;
   /** The offsets of bytes that the program keeps changing, and of instructions whose guesses keep failing. */
   volatile: number[];
@@ -22,6 +24,10 @@ export interface Account {
   spent: number;
 }
 
+function keyOf(mode: number, start: number): number {
+  return start + mode * 2 ** 32;
+}
+
 /**
  * The regions that were made while one program ran, and the notes on its code. They outlast its runs, and with a store
  * the process. The program only says where to look: a region is used where its bytes are found, and nowhere else.
@@ -32,17 +38,22 @@ export class Program {
   /** By mode and window, the newest first. */
   private readonly regions = new Map<number, Region[]>();
   private hasNewRegions = false;
+  private earnedWhenSaved: number;
+  /** Those whose code the store lacks. */
+  private readonly unsaved = new Set<Region>();
+  instructions = 0;
 
   /** One that has no name is not stored. */
   constructor(
     private readonly workshop: Workshop,
     private readonly name?: string,
   ) {
-    const [text] = this.read('notes');
+    const [text] = this.read(this.nameOf('notes'));
     const [account, notes] = text ? JSON.parse(new TextDecoder().decode(text)) : [];
     Object.assign(this.account, account);
     this.notes = new Map(notes);
-    const parts = text ? this.read('code') : [];
+    this.earnedWhenSaved = this.account.earned;
+    const parts = text ? this.read(this.nameOf('regions')) : [];
     for (let at = parts.length - PARTS_OF_REGION; at >= 0; at -= PARTS_OF_REGION)
       this.insert(Region.fromParts(parts.slice(at, at + PARTS_OF_REGION)));
   }
@@ -51,71 +62,81 @@ export class Program {
     return [...this.regions.values()].flat();
   }
 
-  get size(): number {
-    return this.all.reduce((size, region) => size + region.size, 0);
-  }
-
   /** `place` is the code segment's distance from where the program was loaded. */
   notesOn(mode: number, place: number, start: number): Notes {
     const key = `${mode}:${place}:${start}`;
     let notes = this.notes.get(key);
     if (notes === undefined) {
       if (this.notes.size >= MAX_WINDOWS) this.notes.delete(this.notes.keys().next().value ?? key);
-      notes = { interpreted: 0, translated: 0, translations: 0, volatile: [], careful: [] };
+      notes = { time: 0, translations: 0, volatile: [], careful: [] };
       this.notes.set(key, notes);
     }
     return notes;
   }
 
   regionsFor(mode: number, start: number): readonly Region[] {
-    return this.regions.get(start + mode * 2 ** 32) ?? [];
+    return this.regions.get(keyOf(mode, start)) ?? [];
+  }
+
+  /** Gets a region's code from the store if need be. If that has lost it, the region is removed. */
+  codeOf(region: Region): Code | undefined {
+    const [bytes, machineCode] = region.code ? [] : this.read(`code-${region.name}`);
+    if (bytes) region.code = new Code(bytes, machineCode);
+    if (region.code === undefined) this.remove(region);
+    return region.code;
   }
 
   /** Returns the regions that have had to make room. */
   add(region: Region): Region[] {
+    const byUse = this.instructions > MAX_INSTRUCTIONS ? this.all.sort((a, b) => a.lastUse - b.lastUse) : [];
+    const lost = byUse.filter((old) => this.instructions > MAX_INSTRUCTIONS && this.remove(old));
     this.insert(region);
+    this.unsaved.add(region);
     this.hasNewRegions = true;
-    let excess = this.size - MAX_SIZE;
-    const byUse = excess > 0 ? this.all.sort((a, b) => a.lastUse - b.lastUse) : [];
-    return byUse.filter((old) => {
-      if (excess <= 0 || old === region) return false;
-      excess -= old.size;
-      return this.remove(old);
-    });
+    return lost;
   }
 
   remove(region: Region): boolean {
-    const list = this.regions.get(region.start + region.mode * 2 ** 32);
+    const list = this.regions.get(keyOf(region.mode, region.start));
     if (!list?.includes(region)) return false;
     list.splice(list.indexOf(region), 1);
+    this.instructions -= region.instructions;
     this.hasNewRegions = true;
     return true;
   }
 
+  /** Of two processes that save one program, the later wins. What the other learned is learned again. */
   save(): void {
     const { store, compilers } = this.workshop.host;
-    if (store === undefined || this.name === undefined || this.notes.size === 0) return;
-    const { all } = this;
-    for (const { code, isForOptimiser } of all)
-      if (isForOptimiser && code.harvest(compilers)) this.hasNewRegions = true;
+    if (store === undefined || this.name === undefined) return;
+    const { all, account } = this;
+    for (const region of all) {
+      const { code, name } = region;
+      if (code?.harvest(compilers) || (code && this.unsaved.has(region)))
+        store.write(`code-${name}`, [code.bytes, code.machineCode]);
+    }
     if (this.hasNewRegions)
       store.write(
-        this.nameOf('code'),
+        this.nameOf('regions'),
         all.flatMap(({ parts }) => parts),
       );
-    store.write(this.nameOf('notes'), [new TextEncoder().encode(JSON.stringify([this.account, [...this.notes]]))]);
+    if (this.hasNewRegions || account.earned >= this.earnedWhenSaved + NOTEWORTHY)
+      store.write(this.nameOf('notes'), [new TextEncoder().encode(JSON.stringify([account, [...this.notes]]))]);
+    this.unsaved.clear();
     this.hasNewRegions = false;
+    this.earnedWhenSaved = account.earned;
   }
 
   private insert(region: Region): void {
-    this.regions.set(region.start + region.mode * 2 ** 32, [region, ...this.regionsFor(region.mode, region.start)]);
+    this.regions.set(keyOf(region.mode, region.start), [region, ...this.regionsFor(region.mode, region.start)]);
+    this.instructions += region.instructions;
   }
 
   private nameOf(part: string): string {
     return `${part}-${this.workshop.kind}-${this.name}`;
   }
 
-  private read(part: string): Uint8Array<ArrayBuffer>[] {
-    return (this.name !== undefined && this.workshop.host.store?.read(this.nameOf(part))) || [];
+  private read(name: string): Bytes[] {
+    return (this.name !== undefined && this.workshop.host.store?.read(name)) || [];
   }
 }

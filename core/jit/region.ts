@@ -1,5 +1,5 @@
 import type { Model } from '../cpu/models.js';
-import { type Bytes, Code } from '../wasm/code.js';
+import type { Bytes, Code } from '../wasm/code.js';
 import { endOf, fallsThrough, type Step } from './step.js';
 
 /** A region is made of the code that has run in a window of this many offsets, and some that it leads to. */
@@ -20,10 +20,11 @@ const enum Header {
   Mode,
   Start,
   Instructions,
-  IsForOptimiser,
+  /** Two words, by which a store knows its code. */
+  Name,
 }
 
-export const PARTS_OF_REGION = 6;
+export const PARTS_OF_REGION = 4;
 
 function asBytes({ buffer, byteOffset, byteLength }: Int32Array): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
@@ -65,28 +66,26 @@ export class Region {
   /** Of its window. */
   readonly start: number;
   readonly instructions: number;
-  readonly isForOptimiser: boolean;
   /** Its place in the table of functions, or -1. */
   slot = -1;
   /** When it was last placed or seen running, by the count of such events. */
   lastUse = 0;
 
-  /** `interpreted` has the offsets that it leaves to a slower engine. */
+  /** `interpreted` has the offsets that it leaves to a slower engine. `code` is missing while only a store has it. */
   private constructor(
     private readonly header: Int32Array,
     readonly footprint: Int32Array,
     readonly entries: Int32Array,
     readonly interpreted: Int32Array,
-    readonly code: Code,
+    public code?: Code,
   ) {
     this.mode = header[Header.Mode];
     this.start = header[Header.Start];
     this.instructions = header[Header.Instructions];
-    this.isForOptimiser = header[Header.IsForOptimiser] !== 0;
   }
 
   static of(
-    { mode, start, isForOptimiser }: Pick<Region, 'mode' | 'start' | 'isForOptimiser'>,
+    { mode, start }: Pick<Region, 'mode' | 'start'>,
     steps: readonly Step[],
     model: Model,
     byteAt: (offset: number) => number,
@@ -95,7 +94,7 @@ export class Region {
     const offsets = (test: (step: Step) => boolean): Int32Array =>
       Int32Array.from(steps.filter(test), ({ offset }) => offset);
     return new Region(
-      Int32Array.of(mode, start, steps.length, Number(isForOptimiser)),
+      Int32Array.of(mode, start, steps.length, Math.random() * 2 ** 32, Math.random() * 2 ** 32),
       footprintOf(steps, model, byteAt),
       offsets(({ isEntry, isInterpreted }) => isEntry && !isInterpreted),
       offsets(({ isInterpreted }) => isInterpreted),
@@ -103,18 +102,17 @@ export class Region {
     );
   }
 
-  static fromParts([header, footprint, entries, interpreted, bytes, machineCode]: readonly Bytes[]): Region {
-    const code = new Code(bytes, machineCode);
-    return new Region(asWords(header), asWords(footprint), asWords(entries), asWords(interpreted), code);
+  static fromParts([header, footprint, entries, interpreted]: readonly Bytes[]): Region {
+    return new Region(asWords(header), asWords(footprint), asWords(entries), asWords(interpreted));
   }
 
+  /** All but its code. */
   get parts(): Uint8Array[] {
-    const { header, footprint, entries, interpreted, code } = this;
-    return [...[header, footprint, entries, interpreted].map(asBytes), code.bytes, code.machineCode];
+    return [this.header, this.footprint, this.entries, this.interpreted].map(asBytes);
   }
 
-  get size(): number {
-    return this.code.bytes.length + this.code.machineCode.length + this.footprint.byteLength;
+  get name(): string {
+    return `${this.header[Header.Name] >>> 0}.${this.header[Header.Name + 1] >>> 0}`;
   }
 
   owns(offset: number): boolean {

@@ -2,7 +2,7 @@ import { Checkpoint, type Cpu } from '../cpu/cpu.js';
 import { Seg, Slot } from '../layout.js';
 import { Code } from '../wasm/code.js';
 import { writeRegion } from './compiler.js';
-import { Economy, type Heat, JUMPS_PER_SAMPLE } from './economy.js';
+import { Economy, type Heat } from './economy.js';
 import { Explorer } from './explorer.js';
 import { FlatTlb } from './flat-tlb.js';
 import { Functions } from './functions.js';
@@ -15,7 +15,9 @@ import { MAX_VISITS, SITE_MASK } from './sites.js';
 import type { Workshop } from './workshop.js';
 
 /** How far a region goes beyond its window, in instructions. */
-const REACH = { baseline: 30, optimised: 400 };
+const REACH = 300;
+/** How many jumps the quick loop takes between samples. They come thick while regions are being found. */
+const STRIDE = { least: 509, most: 16_381, growth: 1.06 };
 const LEAST_VISITS = 3;
 const INSTRUCTIONS_PER_SEED = 6;
 /** A byte that has been stored to this often under translated code is expected to change again. */
@@ -25,7 +27,7 @@ const REPLACED = 12;
 /** So many wrong guesses at one instruction take about as long as translating it again. */
 const CAREFUL_AFTER = 5000;
 /** Beyond these, the program that ran longest ago is let go. */
-const MAX_PROGRAMS = { count: 200, size: 24 << 20 };
+const MAX_PROGRAMS = { count: 200, instructions: 300_000 };
 const MAX_WINDOWS = 20_000;
 
 /** A window of code in one mode and segment, while one program runs. */
@@ -42,8 +44,8 @@ interface Window extends Heat {
 }
 
 export interface TranslatorOptions {
-  /** Translates all code when it is first reached, for tests: as for the baseline compiler, or for the optimiser. */
-  eager?: 'baseline' | 'optimised';
+  /** Translates all code when it is first reached, for tests. */
+  eager?: boolean;
 }
 
 /** Decides what to translate and when, and finds the translations that there are for the code that is running. */
@@ -55,7 +57,7 @@ export class Translator implements RegionMaker {
   private readonly placements: Placements;
   private readonly functions: Functions;
   private readonly flatTlb: FlatTlb;
-  private readonly economy: Economy;
+  private readonly economy = new Economy();
   /** The one that ran longest ago comes first. */
   private readonly programs = new Map<string, Program>();
   private program: Program;
@@ -66,6 +68,7 @@ export class Translator implements RegionMaker {
   private readonly stores: [Placement, number][] = [];
   /** The count of the TLB's changes at the last wrong guess. */
   private tlbChanges = 0;
+  private stride = STRIDE.least;
 
   constructor(
     loop: QuickLoop,
@@ -78,9 +81,8 @@ export class Translator implements RegionMaker {
     this.placements.onStore = (placement, offset) => this.stores.push([placement, offset]);
     this.functions = new Functions(workshop, this.placements);
     this.flatTlb = new FlatTlb(this.cpu);
-    this.economy = new Economy(workshop.host.compilers === undefined);
     this.program = new Program(workshop);
-    this.cpu.state[Slot.UntilSample] = options.eager ? 0 : JUMPS_PER_SAMPLE;
+    this.cpu.state[Slot.UntilSample] = this.stride;
     loop.maker = this;
   }
 
@@ -94,6 +96,7 @@ export class Translator implements RegionMaker {
     this.economy.noteProgram(this.program.account);
     if (!programs.delete(name)) this.makeRoom();
     programs.set(name, this.program);
+    if (this.program.instructions > 0) this.cpu.state[Slot.UntilSample] = this.stride = STRIDE.least;
   }
 
   /** Some memory has been given to a new program. */
@@ -121,22 +124,20 @@ export class Translator implements RegionMaker {
     const placed = placements.inWindow(mode, base, start);
     if (placed?.region.entries.includes(offset)) placements.enter(placed);
     else if (!placed?.region.interpreted.includes(offset)) {
-      economy.noteSample(window, window.program.account);
+      economy.noteInterpreted(window, window.program.account, this.stride);
       if (placed || !this.recall(window)) this.consider(window, placed?.region);
     }
     if (mode & Mode.Flat) this.flatTlb.update();
-    return this.options.eager ? Number(!placements.at(mode, base, offset)) : JUMPS_PER_SAMPLE;
+    // An odd stride does not keep step with a loop for long.
+    this.stride = this.stride < STRIDE.most ? (this.stride * STRIDE.growth) | 1 : STRIDE.most;
+    return this.options.eager ? Number(!placements.at(mode, base, offset)) : this.stride;
   }
 
   noteSlice(mode: number, clocks: number): void {
     const placed = this.placements.at(mode, this.cpu.state[Slot.Base + Seg.CS], this.cpu.eip);
-    if (placed === undefined || this.options.eager) return;
-    const { region } = placed;
-    const window = this.windowAt(mode, placed.base, region.start);
-    this.functions.use(region);
-    this.economy.noteTranslated(window, window.program.account, clocks);
-    if (!region.isForOptimiser && this.economy.isWorthOptimising(window, region.instructions))
-      this.translate(window, region, true);
+    if (placed === undefined) return;
+    this.functions.noteUse(placed.region);
+    this.economy.noteTranslated(clocks);
   }
 
   /** One that follows a change in the TLB does not count, as it may only be a page that is not there yet. */
@@ -172,15 +173,18 @@ export class Translator implements RegionMaker {
     return window;
   }
 
-  /** Returns whether there is a region for the window's bytes, even if it is not worth starting yet. */
+  /** Returns whether there is a region for the window's bytes, even if it is not worth loading yet. */
   private recall(window: Window): boolean {
     const { program, mode, base, start } = window;
     const region = program.regionsFor(mode, start).find((each) => this.placements.fits(each, base));
     if (region === undefined) return false;
-    const isCheap = region.slot >= 0 || region.code.isOptimised || this.options.eager;
-    if (isCheap || this.economy.isWorthStarting(window, region.instructions)) this.place(region, base);
-    // That time was not spent for want of a translation.
-    window.notes.interpreted = 0;
+    if (region.slot >= 0 || this.options.eager || this.economy.isWorthLoading(window, region.instructions)) {
+      this.place(window, region);
+      this.stride = STRIDE.least;
+      // That time was not spent for want of a translation.
+      window.notes.time = Math.max(0, window.notes.time - window.recent);
+      window.recent = 0;
+    }
     return true;
   }
 
@@ -191,9 +195,9 @@ export class Translator implements RegionMaker {
       if (++window.instructions < 2 ** Math.min(window.notes.translations, 8)) return;
       window.instructions = 0;
     } else {
-      if (!economy.isWorthWriting(window, window.instructions)) return;
+      if (!economy.isWorthTranslating(window, window.instructions)) return;
       window.instructions = Math.max(INSTRUCTIONS_PER_SEED * this.seedsIn(window).length, old?.instructions ?? 0);
-      if (!economy.isWorthWriting(window, window.instructions)) return;
+      if (!economy.isWorthTranslating(window, window.instructions)) return;
     }
     window.notes.translations++;
     this.translate(
@@ -214,7 +218,7 @@ export class Translator implements RegionMaker {
   }
 
   /** `old` is the region that the new one is to replace. */
-  private translate(window: Window, old: Region | undefined, isForOptimiser: boolean): void {
+  private translate(window: Window, old: Region | undefined): void {
     const { machine, sites } = this.workshop;
     const { program, notes, mode, base, start } = window;
     const context = { mode, limit: this.cpu.state[Slot.Limit + Seg.CS] };
@@ -224,24 +228,25 @@ export class Translator implements RegionMaker {
       base,
       start,
       seeds,
-      reach: isForOptimiser ? REACH.optimised : REACH.baseline,
-      followsCalls: isForOptimiser,
+      reach: REACH,
       // A window that has been found wanting is likely to be so again.
       leastVisits: this.options.eager || notes.translations > 2 ? 0 : LEAST_VISITS,
     });
     const steps = this.placements.allows(mode, base) ? explorer.explore() : [];
-    this.economy.noteWriting(window, steps.length, isForOptimiser);
+    this.economy.noteTranslation(window, steps.length);
     if (steps.length === 0) return;
-    const code = new Code(writeRegion(machine, context, steps, isForOptimiser));
-    const region = Region.of({ mode, start, isForOptimiser }, steps, this.cpu.model, explorer.byteAt, code);
+    const code = new Code(writeRegion(machine, context, steps));
+    const region = Region.of(window, steps, this.cpu.model, explorer.byteAt, code);
     this.regionCount++;
     if (old) this.discard(window, old);
     for (const lost of program.add(region)) this.functions.drop(lost);
-    this.place(region, base);
+    this.place(window, region);
   }
 
-  private place(region: Region, base: number): void {
-    this.functions.use(region);
+  private place({ program, base }: Window, region: Region): void {
+    const code = program.codeOf(region);
+    if (code === undefined) return;
+    this.functions.add(region, code);
     this.placements.add(region, base);
   }
 
@@ -271,10 +276,10 @@ export class Translator implements RegionMaker {
 
   private makeRoom(): void {
     const { programs } = this;
-    let size = [...programs.values()].reduce((sum, program) => sum + program.size, 0);
+    let size = [...programs.values()].reduce((sum, program) => sum + program.instructions, 0);
     for (const [name, program] of programs) {
-      if (programs.size < MAX_PROGRAMS.count && size < MAX_PROGRAMS.size) return;
-      size -= program.size;
+      if (programs.size < MAX_PROGRAMS.count && size < MAX_PROGRAMS.instructions) return;
+      size -= program.instructions;
       program.save();
       for (const region of program.all) this.functions.drop(region);
       programs.delete(name);

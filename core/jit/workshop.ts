@@ -42,8 +42,8 @@ export class Workshop {
     if (machine.fpu) machine.fpu.start = this.startSeed;
   }
 
-  start(code: Code, optimises = true): Exports {
-    return code.start(this.imports, this.host.compilers, optimises);
+  start(code: Code): Exports {
+    return code.start(this.imports, this.host.compilers);
   }
 
   private readonly startSeed: Starter = (name, write, imports) => {

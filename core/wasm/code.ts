@@ -11,8 +11,6 @@ export interface Store {
 
 /** The control over the host's compilers that the owner of a process has. */
 export interface Compilers {
-  /** Compiles a module quickly, and never optimises it. */
-  baseline(bytes: Bytes): WebAssembly.Module;
   /** Optimises a module, and waits for that. */
   optimise(bytes: Bytes): Bytes;
   /** The machine code of a module, once its main function is optimised. */
@@ -41,12 +39,12 @@ export class Code {
     return this.machineCode.length > 0;
   }
 
-  /** Unless `optimises` is false, the host optimises it in the background as soon as it has run a little. */
-  start(imports: object, compilers: Compilers | undefined, optimises = true): Exports {
+  /** Without machine code, the host optimises it in the background as soon as it has run a little. */
+  start(imports: object, compilers: Compilers | undefined): Exports {
     let module = this.isOptimised ? compilers?.restore(this.bytes, this.machineCode) : undefined;
     if (module === undefined) {
       this.machineCode = NO_BYTES;
-      module = optimises || !compilers ? new WebAssembly.Module(this.bytes) : compilers.baseline(this.bytes);
+      module = new WebAssembly.Module(this.bytes);
     }
     const exports = link(module, imports);
     this.running = { module, main: Object.values(exports).at(-1) as WasmFunction };

@@ -186,8 +186,8 @@ export class FunctionBuilder {
     this.if(condition, () => this.return(value));
   }
 
-  /** The body as the code section holds it. */
-  encode(): number[] {
+  /** The body as the code section holds it, in pieces. */
+  encode(): number[][] {
     const rest = this.code;
     for (const { before, depth, write } of this.gaps) {
       this.code = before;
@@ -198,7 +198,7 @@ export class FunctionBuilder {
     const head: number[] = [];
     writeUnsigned(head, locals.length);
     for (const type of locals) head.push(1, type);
-    return head.concat(...this.gaps.map(({ before }) => before), rest, [Op.Unreachable, Op.End]);
+    return [head, ...this.gaps.map(({ before }) => before), rest, [Op.Unreachable, Op.End]];
   }
 
   private take(type: Type): Local {

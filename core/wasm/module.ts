@@ -37,6 +37,10 @@ function counted(count: number, bytes: number[]): number[] {
   return out.concat(bytes);
 }
 
+function sizeOf(pieces: readonly number[][]): number {
+  return pieces.reduce((size, piece) => size + piece.length, 0);
+}
+
 function name(text: string): number[] {
   return counted(
     text.length,
@@ -56,6 +60,7 @@ export class ModuleBuilder {
   private readonly imported: Record<string, unknown> = {};
   private readonly functions: number[][] = [];
   private readonly exports: number[][] = [];
+  /** In pieces, which are only joined once. */
   private readonly bodies: number[][] = [];
   private functionCount = 0;
 
@@ -84,7 +89,8 @@ export class ModuleBuilder {
     const body = builder.encode();
     this.functions.push([this.typeOf(parameters)]);
     this.exports.push([...name(label), Kind.Function, ...counted(this.functionCount, [])]);
-    this.bodies.push(counted(body.length, body));
+    this.bodies.push(counted(sizeOf(body), []));
+    for (const piece of body) this.bodies.push(piece);
     return new Callee(this.functionCount++, parameters);
   }
 
@@ -93,14 +99,21 @@ export class ModuleBuilder {
   }
 
   encode(): Uint8Array<ArrayBuffer> {
-    const bytes = HEADER.concat(
+    const count = counted(this.functions.length, []);
+    const head = HEADER.concat(
       section(Section.Types, this.types),
       section(Section.Imports, this.imports),
       section(Section.Functions, this.functions),
       section(Section.Exports, this.exports),
-      section(Section.Code, this.bodies),
+      [Section.Code, ...counted(count.length + sizeOf(this.bodies), count)],
     );
-    return new Uint8Array(bytes);
+    const bytes = new Uint8Array(head.length + sizeOf(this.bodies));
+    let at = 0;
+    for (const piece of [head, ...this.bodies]) {
+      bytes.set(piece, at);
+      at += piece.length;
+    }
+    return bytes;
   }
 
   private addImport(label: string, value: unknown, description: number[]): void {

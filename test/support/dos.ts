@@ -71,7 +71,7 @@ export class TestDos {
     const { services, pc } = this.kernel;
     // These tests do not wait for the engines to be loaded.
     pc.machine.interpreter.untilBusy = 0;
-    if (translated) attachEngine(pc.machine, 'optimiser');
+    if (translated) attachEngine(pc.machine, 'mixture');
     const stop = services.install(() => {
       this.stopped = true;
       pc.suspend();

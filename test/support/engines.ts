@@ -14,10 +14,9 @@ export const IMPATIENT = { least: 10, perForm: 1 };
 const NEVER = { least: Number.POSITIVE_INFINITY, perForm: 0 };
 
 /**
- * The reference runs only the executors, and the interpreter has its quick loop. The other two translate all code: as
- * for the baseline compiler, with an empty quick loop; and as for the optimiser, with a quick loop that learns.
+ * The reference runs only the executors, and the interpreter has its quick loop. The other two translate all code: one with an empty quick loop, and one with a quick loop that learns.
  */
-export const ENGINES = ['reference', 'interpreter', 'translator', 'optimiser'];
+export const ENGINES = ['reference', 'interpreter', 'translator', 'mixture'];
 
 /** Returns the translator, if the engine has one. `host` may have a store. */
 export function attachEngine(machine, engine, host = {}) {
@@ -31,7 +30,7 @@ export function attachEngine(machine, engine, host = {}) {
   machine.interpreter.innerLoop = loop;
   machine.interpreter.untilBusy = 0;
   if (engine === 'interpreter') return undefined;
-  return new Translator(loop, { eager: engine === 'translator' ? 'baseline' : 'optimised' });
+  return new Translator(loop, { eager: true });
 }
 
 /** A bare machine with one of the engines. */
@@ -68,9 +67,9 @@ export function runToHalt(machine, clocks = 1_000_000) {
   return used;
 }
 
-/** Declares a suite once for the interpreter and once for each kind of translated code. */
+/** Declares a suite once for the interpreter and once for translated code. */
 export function describeInBothEngines(title, body) {
-  for (const engine of ENGINES.slice(1)) describe(`${title}, in the ${engine}`, () => body(engine));
+  for (const engine of ENGINES.slice(1, 3)) describe(`${title}, in the ${engine}`, () => body(engine));
 }
 
 /** The RET is never reached. It keeps the translator from going on through empty memory. */
@@ -123,11 +122,10 @@ function tryStep(machine, insn, attempt) {
   return isDone;
 }
 
-/** Stands in for `Machine.step` with a translation of the one instruction, made afresh each time for either compiler. */
+/** Stands in for `Machine.step` with a translation of the one instruction, made afresh each time. */
 export class TranslatedStepper {
   /** How many steps translated code took, and did not hand to the interpreter. */
   translated = 0;
-  steps = 0;
 
   constructor(machine) {
     this.workshop = new Workshop(machine, {});
@@ -153,9 +151,7 @@ export class TranslatedStepper {
       plan,
     ).explore();
     cpu.state[Slot.Mode] = context.mode;
-    const run = () =>
-      this.workshop.start(new Code(writeRegion(machine, context, steps, this.steps % 2 === 1))).region(cpu.eip);
-    this.steps++;
+    const run = () => this.workshop.start(new Code(writeRegion(machine, context, steps))).region(cpu.eip);
     if (tryStep(machine, steps[0]?.insn, run)) this.translated++;
   };
 }

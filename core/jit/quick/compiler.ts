@@ -118,7 +118,7 @@ function writeForms(e: QuickEmitter, forms: readonly Instruction[]): void {
 /** Writes the module for one mode, with code for some forms. Its `loop` runs from CS:EIP, and returns an Exit. */
 export function writeQuickLoop(machine: Machine, context: Context, forms: readonly Instruction[]): Bytes {
   const module = new ModuleBuilder(machine.cpu.memory.wasm);
-  const helpers = importHelpers(module, machine, context.mode, forms, false);
+  const helpers = importHelpers(module, machine, context.mode, forms);
   const dispatch = defineDispatcher(module);
   module.define('loop', [], (f) => {
     const flow = new QuickFlow(f, context);

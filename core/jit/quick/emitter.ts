@@ -20,7 +20,7 @@ export class QuickEmitter extends Emitter {
     override readonly flow: QuickFlow,
     helpers: Helpers,
   ) {
-    super(f, machine, context, flow, helpers, false);
+    super(f, machine, context, flow, helpers);
   }
 
   override get opcodeBits(): Value {

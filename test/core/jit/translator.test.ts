@@ -6,14 +6,14 @@ import { IMPATIENT, loadReal, runFor, runReal, runToHalt, STOP } from '../../sup
 
 const PLENTY = 2 ** 30;
 
-function translating(options = { eager: 'baseline' }) {
+function translating(options = { eager: true }) {
   const machine = new Machine({ extended: 0 });
   machine.interpreter.innerLoop = new QuickLoop(new Workshop(machine, {}), IMPATIENT);
   return { machine, translator: new Translator(machine.interpreter.innerLoop, options) };
 }
 
 /** Runs `body` for each ECX from `rounds` down to 1. */
-function loop(body, rounds, { routines = '', eager = 'baseline' } = {}) {
+function loop(body, rounds, { routines = '', eager = true } = {}) {
   const { machine, translator } = translating({ eager });
   loadReal(machine, `mov ecx, ${rounds} | again: ${body} | dec ecx | jnz again | ${STOP} | ${routines}`);
   runToHalt(machine, PLENTY);
