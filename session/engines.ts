@@ -2,12 +2,15 @@
 import type { EngineHost, QuickLoop, Translator } from '../core/jit/index.js';
 import { linear } from '../core/memory.js';
 import type { Dos } from '../dos/dos.js';
+import { PSP_SIZE } from '../dos/kernel/psp.js';
 import type { Settings } from './options.js';
 
 /** The jumps that the executors take first: where the quick loop comes ready made, and where it has to be written. */
 const PATIENCE = { ready: 200, unwritten: 2000 };
 /** A program of this many bytes is sure to need a quick loop that is ready. */
 const LARGE_PROGRAM = 0x4000;
+/** A packed program unpacks itself to about this many times its size. */
+const GROWTH = 2;
 const BYTES_IN_NAME = 256;
 
 /** Only a hint of where to look for translations, so a sample of its bytes is enough. */
@@ -42,7 +45,7 @@ export class Engines {
     dos.onProgramLoad = (psp, image, fileSize) => {
       if (openHost && image.length >= LARGE_PROGRAM && !this.isCalledFor) interpreter.untilBusy = 1;
       this.programs.set(psp, nameOf(image, fileSize));
-      this.translator?.noteLoad(linear(psp), 16 * (dos.memory.read16(linear(psp, 2)) - psp));
+      this.translator?.noteLoad(linear(psp), PSP_SIZE + GROWTH * image.length);
       this.enter(psp);
     };
   }

@@ -29,18 +29,23 @@ export class Sites {
   readonly counts: Uint16Array;
   /** Marks the instructions that have run after a branch that was not taken. */
   readonly marks: Uint8Array;
+  private readonly wideCounts: Float64Array;
+  private readonly wideMarks: Float64Array;
   readonly placements: Int32Array;
 
   constructor(buffer: ArrayBuffer) {
     this.counts = new Uint16Array(buffer, Area.Sites, SITE_MASK + 1);
     this.marks = new Uint8Array(buffer, Area.Executed, SITE_MASK + 1);
+    this.wideCounts = new Float64Array(buffer, Area.Sites, this.counts.byteLength / 8);
+    this.wideMarks = new Float64Array(buffer, Area.Executed, this.marks.byteLength / 8);
     this.placements = new Int32Array(buffer, Area.Placements, MAX_PLACEMENTS * PlacementField.Count);
   }
 
   /** For code that is being replaced. */
   forget(address: number, length: number): void {
     const start = address & SITE_MASK;
-    this.counts.fill(0, start, start + length);
-    this.marks.fill(0, start, start + length);
+    // A shared memory is filled an element at a time, so wide elements are much faster.
+    this.wideCounts.fill(0, start >> 2, (start + length + 3) >> 2);
+    this.wideMarks.fill(0, start >> 3, (start + length + 7) >> 3);
   }
 }

@@ -199,12 +199,7 @@ export class Translator implements RegionMaker {
       window.instructions = Math.max(INSTRUCTIONS_PER_SEED * this.seedsIn(window).length, old?.instructions ?? 0);
       if (!economy.isWorthTranslating(window, window.instructions)) return;
     }
-    window.notes.translations++;
-    this.translate(
-      window,
-      old,
-      eager ? eager === 'optimised' : economy.alwaysOptimises || old?.isForOptimiser === true,
-    );
+    this.translate(window, old);
   }
 
   private seedsIn({ mode, base, start }: Window): number[] {
