@@ -17,8 +17,11 @@ export class Bundle {
   private readonly chunks: Record<string, Chunk> = {};
   private readonly exports = new Map<string, unknown>();
   private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_SIZE);
+  private readonly require: NodeJS.Require;
 
-  constructor(private readonly folder: string) {}
+  constructor(private readonly folder: string) {
+    this.require = createRequire(`${folder}/main.cjs`);
+  }
 
   get main(): typeof import('./main.js') {
     return this.load('main') as typeof import('./main.js');
@@ -32,7 +35,7 @@ export class Bundle {
     if (!this.exports.has(name)) {
       if (this.chunks[name] === undefined) this.read(name);
       const filename = `${this.folder}/${name}.cjs`;
-      this.exports.set(name, this.chunks[name](this.load, createRequire(filename), filename));
+      this.exports.set(name, this.chunks[name](this.load, this.require, filename));
     }
     return this.exports.get(name);
   };
