@@ -1,4 +1,3 @@
-import os from 'node:os';
 import path from 'node:path';
 import { tryHost } from './host-errors.js';
 
@@ -7,7 +6,8 @@ export function cacheFolder(env = process.env, platform = process.platform): str
   // The XDG specification says to pass over a relative path.
   const given = [env.XDG_CACHE_HOME, platform === 'win32' ? env.LOCALAPPDATA : undefined].find(isAbsolute);
   if (given !== undefined) return path.join(given, 'dosrun');
-  const home = isAbsolute(env.HOME) ? env.HOME : tryHost(os.homedir);
+  // The module takes time to load, and is seldom needed.
+  const home = isAbsolute(env.HOME) ? env.HOME : tryHost(() => process.getBuiltinModule?.('node:os').homedir());
   const usual = platform === 'darwin' ? 'Library/Caches' : platform === 'win32' ? 'AppData/Local' : '.cache';
   return isAbsolute(home) ? path.join(home, usual, 'dosrun') : undefined;
 }

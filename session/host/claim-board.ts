@@ -46,11 +46,12 @@ export class ClaimBoard {
   /** The claims that other machines have on a file, of those that matter to the caller. */
   othersOn(file: string, matters: (claim: Claim) => boolean): Claim[] {
     const claims: Claim[] = [];
+    const living = new Set<string>();
     for (const name of this.names()) {
       const fields = name.startsWith(`${file},`) && !this.own.has(name) && CLAIM_NAME.exec(name);
       if (!fields) continue;
       const claim: Claim = [fields[1] as Claim[0], Number(fields[2]), Number(fields[3])];
-      if (matters(claim) && this.stands(fields)) claims.push(claim);
+      if (matters(claim) && this.stands(fields, living)) claims.push(claim);
     }
     return claims;
   }
@@ -89,10 +90,10 @@ export class ClaimBoard {
   private join(): string {
     const stats = fs.lstatSync(this.folder, { throwIfNoEntry: false });
     if (stats?.isDirectory() === false) throw Object.assign(new Error('it is not a folder'), { code: 'ENOTDIR' });
-    const standing = new Set<string>();
+    const living = new Set<string>();
     for (const name of this.names()) {
       const fields = CLAIM_NAME.exec(name);
-      if (fields && !standing.has(fields[4]) && this.stands(fields)) standing.add(fields[4]);
+      if (fields) this.stands(fields, living);
     }
     return [process.pid, processStat('self')?.[StatField.StartTime], this.namespace, this.machine].join();
   }
@@ -116,14 +117,20 @@ export class ClaimBoard {
     if (fs.existsSync(draft)) fs.rmdirSync(draft);
   }
 
-  /** Whether a claim's holder lives. If not, the claim is removed, where its owner allows that. */
-  private stands([name, , , , pid, startTime, namespace]: RegExpExecArray): boolean {
+  /**
+   * Whether a claim's holder lives. If not, the claim is removed, where its owner allows that. `living` gathers the
+   * holders that have been found alive, since one may have a thousand locks.
+   */
+  private stands([name, , , , pid, startTime, namespace]: RegExpExecArray, living: Set<string>): boolean {
+    const holder = `${pid},${startTime},${namespace}`;
+    if (living.has(holder)) return true;
     const file = path.join(this.folder, name);
     const lives =
       namespace === this.namespace
         ? isRunning(Number(pid), startTime)
         : Date.now() - (tryHost(() => fs.lstatSync(file).mtimeMs) ?? 0) < MAX_SILENCE;
-    if (!lives) tryHost(() => fs.unlinkSync(file));
+    if (lives) living.add(holder);
+    else tryHost(() => fs.unlinkSync(file));
     return lives;
   }
 

@@ -4,7 +4,7 @@ import { DosError, Errno } from '../../dos/errors.js';
 import type { Claim, ClaimBoard } from './claim-board.js';
 import { hostNow } from './clock.js';
 
-/** A machine that has found itself alone with a file trusts that for so long, and a newcomer waits so long for it. */
+/** A machine trusts a look at who shares a file, and who locks it, for so long. A newcomer to either waits as long. */
 const LEASE = 2000;
 /**
  * An opening in compatibility mode denies nothing, and a compiler makes many that are soon over. So it is posted only
@@ -13,7 +13,10 @@ const LEASE = 2000;
 const BRIEF = 50_000;
 const MAX_BACK_OFF = 500;
 
-export function pause(microseconds: number): void {
+/** A lock of no bytes. It tells the others that from now on they must look for locks at every read and write. */
+const NOTICE: Claim = ['lock', 0, 0];
+
+function pause(microseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, microseconds / 1000);
 }
 
@@ -24,7 +27,10 @@ function isLockOn(start: number, length: number): (claim: Claim) => boolean {
 export class HostNeighbours implements Neighbours {
   private lookedAt = Number.NEGATIVE_INFINITY;
   private haveCompany = false;
+  private anyLocks = false;
   private changes = 0;
+  private openings = 0;
+  private withdrawNotice: Release | undefined;
 
   /** `file` is the same in every process. */
   constructor(
@@ -42,6 +48,28 @@ export class HostNeighbours implements Neighbours {
   }
 
   open(uses: number, denies: number | undefined): Release {
+    const release = this.postOpening(uses, denies);
+    this.openings++;
+    return () => {
+      release();
+      if (--this.openings > 0) return;
+      this.withdrawNotice?.();
+      this.withdrawNotice = undefined;
+    };
+  }
+
+  lock(start: number, length: number): Release {
+    if (this.openings > 0) this.withdrawNotice ??= this.arrive(NOTICE, () => false, Errno.LockViolation);
+    return this.take(['lock', start, length], isLockOn(start, length), Errno.LockViolation);
+  }
+
+  checkLocks(start: number, length: number): void {
+    this.lookAround(LEASE);
+    if (this.anyLocks && this.board.othersOn(this.file, isLockOn(start, length)).length > 0)
+      throw new DosError(Errno.LockViolation);
+  }
+
+  private postOpening(uses: number, denies: number | undefined): Release {
     const conflicts = ([kind, used, denied]: Claim): boolean =>
       kind !== 'lock' && ((denied & uses) | (used & (denies ?? 0))) !== 0;
     if (denies !== undefined) return this.arrive(['shared', uses, denies], conflicts, Errno.SharingViolation);
@@ -54,21 +82,14 @@ export class HostNeighbours implements Neighbours {
     return () => release();
   }
 
-  lock(start: number, length: number): Release {
-    return this.take(['lock', start, length], isLockOn(start, length), Errno.LockViolation);
-  }
-
-  checkLocks(start: number, length: number): void {
-    if (this.lookAround(LEASE) && this.board.othersOn(this.file, isLockOn(start, length)).length > 0)
-      throw new DosError(Errno.LockViolation);
-  }
-
   /** Whether others share the file, by a look that is no older than `maxAge`. */
   private lookAround(maxAge: number): boolean {
     const now = hostNow();
     if (now - this.lookedAt < maxAge) return this.haveCompany;
     this.lookedAt = now;
-    this.haveCompany = this.board.othersOn(this.file, ([kind]) => kind !== 'plain').length > 0;
+    const claims = this.board.othersOn(this.file, ([kind]) => kind !== 'plain');
+    this.haveCompany = claims.length > 0;
+    this.anyLocks = claims.some(([kind]) => kind === 'lock');
     this.changes++;
     return this.haveCompany;
   }
