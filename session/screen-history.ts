@@ -60,21 +60,14 @@ export class ScreenHistory {
   private erased = 0;
   private readonly searches = new Map<string, Search>();
   private lastMet: Search | undefined;
-  private dos: Pick<Dos, 'bios' | 'codepage'> | undefined;
   private nextLookAt = 0;
   private nextPictureAt = 0;
 
   constructor(
     private readonly present: () => Screen,
-    dos?: Pick<Dos, 'bios' | 'codepage'>,
+    private readonly dos: Pick<Dos, 'bios' | 'codepage'>,
   ) {
-    if (dos) this.attach(dos);
-  }
-
-  /** Lets it hear of what the BIOS is about to erase. */
-  attach(dos: Pick<Dos, 'bios' | 'codepage'>): void {
     const { display } = dos.bios;
-    this.dos = dos;
     display.eraseListeners.push(({ top, bottom }, lines) =>
       this.beforeErasing(Math.abs(lines) / (bottom - top + 1) || 1),
     );
@@ -93,8 +86,8 @@ export class ScreenHistory {
   /** Call between slices. */
   look(): void {
     if (!this.isOn) return;
-    const clock = this.dos?.bios.pc.clock;
-    if (clock?.isRepeatable === false) {
+    const { clock } = this.dos.bios.pc;
+    if (!clock.isRepeatable) {
       const now = clock.now();
       if (now < this.nextLookAt) return;
       this.nextLookAt = now + TEXT_INTERVAL;
@@ -129,10 +122,10 @@ export class ScreenHistory {
 
   /** Undefined if it is too soon to read another picture. */
   private presentText(): Screen | undefined {
-    const now = this.dos?.bios.pc.clock.now() ?? 0;
+    const now = this.dos.bios.pc.clock.now();
     if (now < this.nextPictureAt) return undefined;
     const screen = this.present();
-    if (!screen.graphics || !this.dos) return screen;
+    if (!screen.graphics) return screen;
     this.nextPictureAt = now + PICTURE_INTERVAL;
     return new Screen({ ...screen.frame, cells: screen.frame.cells, picture: noPicture }, this.dos.codepage);
   }

@@ -79,7 +79,14 @@ async function perform(file: string, opening: Fields, request: RunRequest): Prom
   const exitCode = await exitCodeOf(session, terminal);
   const changes = stage.changes().map((change) => ({ ...change, after: readGuestFile(session.dos, change.path) }));
   const { entries, beforeLastInput } = tape;
-  const recording = { opening, entries, beforeLastInput, end: tape.lastMoment(), exitCode, changes };
+  const recording = {
+    opening,
+    entries,
+    beforeLastInput,
+    end: tape.lastMoment(exitCode !== undefined),
+    exitCode,
+    changes,
+  };
   return [recording, new Keepsakes(file, scenario.codepage)];
 }
 
@@ -108,7 +115,7 @@ export async function record(file: string, request: RunRequest): Promise<number>
   const patience = Math.max(USUAL_TIMEOUT, (TIMEOUT_MARGIN * recording.end.at) / 1000);
   const verdict = await runScenario(readScenarios(file)[0], { overrides: { timeout: Math.ceil(patience) } });
   const timeout = Math.ceil(TIMEOUT_MARGIN * verdict.seconds);
-  if (timeout > USUAL_TIMEOUT)
+  if (verdict.status === 'passed' && timeout > USUAL_TIMEOUT)
     save(file, draft({ ...recording, opening: { ...opening, options: { ...opening.options, timeout } } }, style, kept));
 
   const written = [file, ...kept.files.keys()];

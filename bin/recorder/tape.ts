@@ -33,6 +33,7 @@ export class Tape {
   /** The host time at which guest time was 0. */
   private origin = hostNow();
   private lastEntry = hostNow();
+  private snapshotTime: number | undefined;
 
   constructor(private readonly session: Session) {
     const { typist } = session;
@@ -50,11 +51,13 @@ export class Tape {
     session.typist.addScript([{ at: entry.at }]);
     await session.until(() => session.pc.clock.now() >= 1000 * entry.at);
     entry.screen = session.screen;
+    this.snapshotTime = session.pc.clock.now();
   }
 
-  /** The moment at which the machine stopped. */
-  lastMoment(): Entry {
-    return { ...this.entryNow(), at: Math.floor(this.session.pc.clock.now() / 1000) };
+  /** The moment at which the machine stopped. If it was stopped at a snapshot, that is taken off the tape. */
+  lastMoment(hasExited: boolean): Entry {
+    const isAtSnapshot = !hasExited && this.snapshotTime === this.session.pc.clock.now();
+    return (isAtSnapshot && this.entries.at(-1)?.event === undefined && this.entries.pop()) || this.entryNow();
   }
 
   /** Its time is one that no slice has reached yet. */

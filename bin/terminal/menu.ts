@@ -12,8 +12,8 @@ const SPEEDS = [1, 2, 4.77, 8, 12, 20, 33, 66, 133];
 export interface MenuActions {
   suspend(): void;
   debug(): void;
-  /** While a scenario is being recorded, this takes the place of the debugger. */
-  snapshot?(): void;
+  /** While a scenario is being recorded, this takes the place of the debugger. It may return a promise. */
+  snapshot?(): unknown;
 }
 
 export function isSameKey(a: Key, b: Key): boolean {
@@ -66,13 +66,19 @@ export class Menu {
     if (choice === '+' || choice === '=' || choice === '-') this.changeSpeed(choice !== '-');
     const { session, actions } = this;
     return {
-      q: () => session.stop(new Interruption('SIGINT', 'stopped from the menu')),
+      q: () => this.quit(),
       b: () => session.typist.interrupt(namedKey('Break', Modifier.Ctrl)),
       ']': () => session.typist.interrupt(MENU_KEY),
       s: actions.snapshot,
       d: actions.snapshot ? undefined : actions.debug,
       z: actions.suspend,
     }[choice];
+  }
+
+  /** A recording that is cut short ends with a snapshot. */
+  private async quit(): Promise<void> {
+    if (this.actions.snapshot) await this.actions.snapshot();
+    this.session.stop(new Interruption('SIGINT', 'stopped from the menu'));
   }
 
   private get speed(): number | undefined {

@@ -61,10 +61,7 @@ export class Play {
     this.ending = this.session.run();
     this.ending.catch(() => {});
     for (const [i, step] of steps.entries()) {
-      const problems = await this.take(`steps.${i}`, `step ${i + 1}, ${describeStep(step)}`, () => {
-        if (step.expect) return this.check(step.expect, false, steps[i - 1]);
-        return typeof step.wait === 'object' ? this.waitFor(step.wait) : this.follow(step, this.scenario.scripts[i]);
-      });
+      const problems = await this.take(`steps.${i}`, `step ${i + 1}, ${describeStep(step)}`, () => this.act(i, steps));
       if (problems.length > 0) return problems;
     }
     return expect ? this.take('expect', 'at the end', () => this.check(expect, true, steps.at(-1))) : [];
@@ -82,6 +79,16 @@ export class Play {
     } finally {
       this.onStep?.({ step, screen: this.session.screen });
     }
+  }
+
+  private act(index: number, steps: readonly Step[]): Promise<string[]> {
+    const { scripts } = this.scenario;
+    const { expect, wait } = steps[index];
+    if (expect) return this.check(expect, false, steps[index - 1]);
+    if (typeof wait === 'object') return this.waitFor(wait);
+    // The typist would first wait for a key to come up, which may be after the next one is due.
+    if (wait !== undefined && isTimed(scripts[index - 1] ?? [])) return this.waitFor({ contains: wait });
+    return this.follow(steps[index], scripts[index]);
   }
 
   /** Lets the machine run until a condition holds, or it can go no further. */

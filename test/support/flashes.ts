@@ -18,6 +18,7 @@ function flashing(between) {
 
 export const FLASHES = {
   'FLASH.COM': flashing(pause(5)),
+  'BRIEF.COM': flashing(pause(1)),
   'SLOW.COM': flashing(pause(60)),
   'BLINK.COM': flashing('nop'),
   'SCROLL.COM': flashing(say('feeds')),

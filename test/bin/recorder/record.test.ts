@@ -1,11 +1,16 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { parse } from 'yaml';
+import { parseArguments } from '../../../bin/arguments.ts';
+import { record } from '../../../bin/recorder/record.ts';
+import { UsageError } from '../../../session/failures.ts';
+import { failureOf } from '../../session/support.ts';
 import { assemble } from '../../support/asm.ts';
 import { dosrun, folderWith, PROGRAMS } from '../../support/command.ts';
 import { Pty } from '../../support/pty.ts';
 import { EXIT, SAMPLES, say } from '../../support/samples.ts';
+import { playIn } from '../test-runner/support.ts';
 
 const MENU = '\x1d';
 /** Shows a heart after ten ticks, which is no text to wait for. Then it shows the tick at which a key came. */
@@ -35,7 +40,7 @@ describe('dosrun --record', () => {
   async function recorded(file = 'a.dos.yaml', status = 0) {
     expect(await pty.exited, pty.text).to.equal(status);
     expect(pty.text).to.include(`The replay ${status === 0 ? 'passed' : 'failed'}.`);
-    expect(dosrun(['--test', file], { cwd }).status).to.equal(status);
+    expect((await playIn(dirname(join(cwd, file)))).status).to.equal(status === 0 ? 'passed' : 'failed');
     return parse(readFileSync(join(cwd, file), 'utf8'));
   }
 
@@ -105,18 +110,23 @@ describe('dosrun --record', () => {
     expect(pty.text).to.include('invalid opcode');
   });
 
-  for (const [args, message] of [
-    [['a.dos.yaml', 'keys'], '--record needs a terminal'],
-    [['keys.com', 'keys'], 'a name that ends in .dos.yaml'],
-    [['old.dos.yaml', 'keys'], 'old.dos.yaml exists already'],
-    [['a.dos.yaml', '--keys', 'a', 'keys'], '--keys does not go with --record'],
-    [['a.dos.yaml', '--cpu', '68000', 'keys'], '--cpu must be one of'],
+  it('needs a terminal', () => {
+    const { status, stderr } = dosrun(['--record', 'a.dos.yaml', 'keys']);
+    expect(stderr).to.include('--record needs a terminal');
+    expect(status).to.equal(125);
+  });
+
+  for (const [file, options, message] of [
+    ['keys.com', [], 'a name that ends in .dos.yaml'],
+    ['old.dos.yaml', [], 'old.dos.yaml exists already'],
+    ['a.dos.yaml', ['--keys', 'a'], 'keys does not go with --record'],
+    ['a.dos.yaml', ['--cpu', '68000'], 'cpu must be one of'],
   ]) {
-    it(`says "${message}", and writes nothing`, () => {
+    it(`says "${message}", and writes nothing`, async () => {
       cwd = folderWith({ 'old.dos.yaml': '' });
-      const { status, stderr } = dosrun(['--record', ...args], { cwd });
-      expect(stderr).to.include(message);
-      expect([status, readdirSync(cwd)]).to.deep.equal([125, ['old.dos.yaml']]);
+      const error = await failureOf(record(join(cwd, file), parseArguments([...options, 'keys'])), UsageError);
+      expect(error.message).to.include(message);
+      expect(readdirSync(cwd)).to.deep.equal(['old.dos.yaml']);
     });
   }
 });

@@ -3,7 +3,7 @@ import { readScenarios } from '../../../bin/test-runner/scenario-file.ts';
 import { dosrun, folderWith } from '../../support/command.ts';
 
 const read = (...documents) => readScenarios('a.dos.yaml', documents.join('\n---\n'));
-const test = (files, ...args) => dosrun(['--test', ...args], { cwd: folderWith(files) });
+const test = (files, ...args) => dosrun(['--test', '--jobs', '1', ...args], { cwd: folderWith(files) });
 const echoing = (name, extra = '') => `name: ${name}\ncommand: echo ${name}\nexpect: {stdout: ${name}}\n${extra}`;
 const fileOf = (...documents) => `version: 1\n${documents.join('\n---\n')}`;
 

@@ -23,7 +23,9 @@ describe('the scenarios and snapshots of release 0.1.0', () => {
       readdirSync(folder).flatMap((name) => (pattern.test(name) ? [[name, readFileSync(join(folder, name))]] : []));
     const files = [...copies(PROGRAMS, /\.com$/), ...copies(KEPT, /./), ...Object.entries({ ...FLASHES, ...TINY })];
     for (const name of [...SAMPLES, ...SNAPSHOTS]) files.push([name, readFileSync(join(PROGRAMS, name))]);
-    const { status, stdout } = dosrun(['--test', '--update'], { cwd: folderWith(Object.fromEntries(files)) });
+    const { status, stdout } = dosrun(['--test', '--update', '--jobs', '1'], {
+      cwd: folderWith(Object.fromEntries(files)),
+    });
     expect(stdout).to.include('\n10 passed, 0 failed').and.not.include('wrote');
     expect(status).to.equal(0);
   });

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { CallLog } from '../../../bin/test-runner/call-log.ts';
@@ -75,11 +75,10 @@ describe('the HTML report', () => {
 
   it('is not seen by the guest, though a folder that it shares is', () => {
     const listing = 'version: 1\ncommand: "dir /b /ad\\ndir /b data"\nexpect: {stdout: "DATA\\nIN.TXT"}';
-    const cwd = folderWith({ 'a.dos.yaml': listing, 'data/in.txt': '' });
+    const cwd = folderWith({ 'a.dos.yaml': listing, 'data/in.txt': '', 'data/index.html': '' });
     expect(dosrun(['--test', '--artifacts', 'data'], { cwd }).status).to.equal(0);
-    expect(dosrun(['--test', '--artifacts', 'data'], { cwd }).status).to.equal(0);
-    rmSync(join(cwd, 'data/index.html'));
-    expect(dosrun(['--test', '--artifacts', 'report'], { cwd }).status).to.equal(0);
+    const other = folderWith({ 'a.dos.yaml': listing, 'data/in.txt': '' });
+    expect(dosrun(['--test', '--artifacts', 'report'], { cwd: other }).status).to.equal(0);
   });
 
   it('that cannot be written is refused before the run', () => {

@@ -67,6 +67,9 @@ describe("a scenario's wait", () => {
 });
 
 describe("a scenario's at", () => {
+  it('is not made late by a wait while a key is down', () =>
+    passes('brief', 'type: "{at:1000}a"', 'wait: Saved.', 'at: 1020', 'expect: {screen: Saved.}'));
+
   it('lets the next expectation check that very moment', () =>
     passes(
       'flash',
