@@ -23,6 +23,8 @@ export interface DeviceWindow {
   fill(address: number, rounds: number, size: number, value: number): number;
   /** As a forward MOVS of `length` bytes, from within the range or from RAM outside it. */
   copy(to: number, from: number, length: number, size: number): number;
+  /** A short cut for the OUTs that go with every pixel. Returns 0, with nothing done, to leave one to the I/O bus. */
+  out(port: number, size: number, value: number): number;
 }
 
 const WASM_PAGE = 0x10000;

@@ -49,6 +49,7 @@ export function importHelpers(
   if (mode & Mode.Window) {
     add('readWindow', 2);
     add('writeWindow', 3);
+    add('outWindow', 3);
   }
   if (!fpu || sums === 0) return helpers;
   if (instructions.some(needsMathKernel)) for (const name of MATH_FUNCTIONS) add(name, 2);
@@ -98,6 +99,7 @@ export function importsFor(machine: Machine, table: WebAssembly.Table): object {
   lazily('loadCode', () => loads().loadCode);
   lazily('readWindow', () => cpu.memory.window?.read);
   lazily('writeWindow', () => cpu.memory.window?.write);
+  lazily('outWindow', () => cpu.memory.window?.out);
   for (const name of ['round', ...Object.keys(KERNEL_FUNCTIONS)]) lazily(name, () => fpu?.kernel[name as 'round']);
   for (const name of MATH_FUNCTIONS) lazily(name, () => fpu?.mathKernel[name]);
   return imports;

@@ -93,6 +93,8 @@ const isOutsideVirtualMode: Condition = (_, { mode }) => !(mode & Mode.Virtual);
 
 function usePort(e: Emitter, direction: 'in' | 'out', ...inputs: Input[]): void {
   requireIoPrivilege(e);
+  if (direction === 'out' && e.context.mode & Mode.Window)
+    e.f.if(e.call('outWindow', ...inputs), () => e.flow.jumpTo(e.flow.next));
   callHost(e, direction, ...inputs);
 }
 
