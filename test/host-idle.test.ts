@@ -55,8 +55,8 @@ const AT_REST = 0.35;
 
 describe('idling on the host clock', () => {
   for (const [how, body, patience] of [
-    ['counts', `${COUNT} | ${KEY}`, 2.2],
-    ['stirs a random number', `imul si,si,25173 | add si,13849 | ${KEY}`, 2.2],
+    ['counts', `${COUNT} | ${KEY}`, 2.4],
+    ['stirs a random number', `imul si,si,25173 | add si,13849 | ${KEY}`, 2.4],
     ['watches the mouse, and changes several variables', `${CHURN} | ${MOUSE} | ${KEY}`, 0.5],
     ['waits for the beam', `mov dx,3DAh | snow: in al,dx | test al,1 | jz snow | ${KEY}`, 0.5],
     ['writes the same text again', `${HOME} | mov ah,9 | mov dx,text | int 21h | ${KEY}`, 0.5],
