@@ -4,6 +4,7 @@ import type { Codepage } from '../../dos/codepage.js';
 import { Fingers } from './fingers.js';
 import { isShiftKey, isText, type Key, type KeyEvent } from './keys.js';
 import type { Readiness } from './readiness.js';
+import { Selection } from './selection.js';
 import { ShiftTiming } from './shift-timing.js';
 
 // In guest microseconds.
@@ -18,6 +19,7 @@ const RECHECK = { lead: 1000, trail: 10_000 };
 export class KeyPresser {
   private readonly fingers: Fingers;
   private readonly shifts: ShiftTiming;
+  private readonly selection: Selection;
   private readonly alarm: Alarm;
   /** What is waiting for the modifiers to be right, the tapped key that is down, and a key that a person holds. */
   private coming: KeyEvent | undefined;
@@ -32,6 +34,7 @@ export class KeyPresser {
   ) {
     this.fingers = new Fingers(bios.pc.keyboard, codepage);
     this.shifts = new ShiftTiming(bios, readiness);
+    this.selection = new Selection(bios);
     this.alarm = bios.pc.clock.alarm(() => {});
   }
 
@@ -40,9 +43,10 @@ export class KeyPresser {
     return this.coming === undefined && this.tapped === undefined;
   }
 
-  /** Whether nothing is left to do, and the program knows it. */
+  /** Whether nothing is left to do but, at most, to end a selection, and the program knows it. */
   get isAtRest(): boolean {
-    return this.isFree && !this.isLingering && this.bios.pc.keyboard.isDrained && this.shifts.isSettled;
+    if (!this.isFree || !this.bios.pc.keyboard.isDrained || !this.shifts.isSettled) return false;
+    return !this.isLingering || (this.selection.until !== undefined && this.shifts.mayChange(undefined));
   }
 
   /** The modifiers that are being held for their own sake. */
@@ -53,6 +57,19 @@ export class KeyPresser {
   /** Whether modifiers are down only for the sake of a key that has come up. */
   get isLingering(): boolean {
     return this.fingers.down !== this.fingers.held && this.held === undefined;
+  }
+
+  /** Returns whether a script may go on to a key, or without one to the mouse. If not, it makes way for that. */
+  makeWayFor(key: Key | undefined): boolean {
+    if (key?.modifiers !== this.fingers.down) this.selection.end();
+    if (!this.isLingering || this.selection.until !== undefined) return true;
+    this.liftWhenDue(undefined);
+    return false;
+  }
+
+  /** A click is no part of a selection. */
+  endSelection(): void {
+    this.selection.end();
   }
 
   begin(event: KeyEvent): void {
@@ -103,6 +120,7 @@ export class KeyPresser {
     if (isShiftKey(key)) return true;
     if (fingers.down === key.modifiers) return shifts.isSeenFor(key);
     if (!shifts.mayChange(key)) return false;
+    this.selection.noteReach(key);
     return shifts.needsNoLead || this.changeModifiers(key.modifiers);
   }
 
@@ -124,6 +142,7 @@ export class KeyPresser {
     this.fingers.press(key);
     this.readiness.noteKey();
     this.shifts.noteKey(key);
+    this.selection.noteKey(key);
   }
 
   private release(key: Key): void {
@@ -149,8 +168,11 @@ export class KeyPresser {
   private liftWhenDue(next: Key | undefined): void {
     const { fingers } = this;
     if (!this.isLingering || next?.modifiers === fingers.down) return;
-    if (this.shifts.mayChange(next)) this.changeModifiers(fingers.held);
-    else this.recheckIn(next !== undefined && isText(next) ? RECHECK.lead : RECHECK.trail);
+    if (next !== undefined) this.selection.end();
+    const { until } = this.selection;
+    if (!this.shifts.mayChange(next)) this.recheckIn(next !== undefined && isText(next) ? RECHECK.lead : RECHECK.trail);
+    else if (until === undefined) this.changeModifiers(fingers.held);
+    else this.alarm.set(until);
   }
 
   private recheckIn(delay: number): void {

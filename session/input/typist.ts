@@ -72,7 +72,8 @@ export class Typist {
 
   /** Whether the program needs a key, and there is none to give. */
   get isStarved(): boolean {
-    if (!this.readiness.isStuck || !this.isQuiet || this.dos.bios.mouse.hasEvents) return false;
+    if (!this.readiness.isStuck || !this.isQuiet || this.presser.isLingering || this.dos.bios.mouse.hasEvents)
+      return false;
     const step = this.script.first;
     if (step === undefined) return !this.wantsFromPipe;
     return 'wait' in step ? !this.history.hasSeen(showing(step.wait)) : this.awaitedText !== undefined;
@@ -125,8 +126,11 @@ export class Typist {
   }
 
   private accept(event: InputEvent): void {
-    if ('pointer' in event) this.dos.bios.mouse.report(event.pointer);
-    else this.live.add(event);
+    if ('key' in event) this.live.add(event);
+    else {
+      if (event.pointer.buttons !== 0) this.presser.endSelection();
+      this.dos.bios.mouse.report(event.pointer);
+    }
   }
 
   private typeLive(event: KeyEvent): void {
@@ -166,7 +170,8 @@ export class Typist {
   /** Returns whether the step is done, or under way. */
   private perform(step: ScriptStep): boolean {
     const { pc } = this.dos;
-    if (isInput(step)) return this.live.first === undefined && !this.presser.isLingering && this.give(step);
+    if (isInput(step))
+      return !this.live.first && this.presser.makeWayFor('key' in step ? step.key : undefined) && this.give(step);
     if ('wait' in step) return this.history.meets(showing(step.wait));
     if ('at' in step) return false;
     this.sleepUntil ??= pc.clock.now() + 1000 * step.sleep;

@@ -67,6 +67,26 @@ describe('Shift, Ctrl and Alt', () => {
     expect((await runSource(source, { keys: '{Alt}' })).exitCode).to.equal(0);
   });
 
+  /** Prints how often Shift has come up, at each key. */
+  const counting = (
+    shows,
+  ) => `mov si, 3030h | poll: mov bh, bl | ${FLAGS} | ${shows} | cmp bl, bh | adc si, 0 | ${CHECK}
+    jz poll | ${TAKE} | mov dx, si | mov ah, 2 | int 21h | jmp poll`;
+  const KEY_BAR = 'mov ax, 0B800h | mov es, ax | mov di, 3840 | mov cx, 20 | mov al, bl | rep stosw';
+
+  for (const [what, shows, printed] of [
+    ['keep Shift down through a selection, until a pause or another key', 'nop', '000112'],
+    ['let Shift go for a program that shows it', KEY_BAR, '012345'],
+  ]) {
+    it(what, async () => {
+      const dos = await launch('T.COM', inMemory({}, { 'T.COM': assemble(`xor bx, bx | ${counting(shows)}`) }));
+      for (const keys of ['{Shift+Right}', '{Shift+Down*2}', '{sleep:4000}{Shift+End}', '{Shift+Del}{Shift+F1}'])
+        await dos.type(keys);
+      expect(dos.stdout).to.equal(printed);
+      await dos.close();
+    });
+  }
+
   it('can be held over several keys', async () => {
     const source = `mov di, 3 | next: ${TAKE} | mov dl, al | mov ah, 2 | int 21h | dec di | jnz next | ret`;
     expect((await runSource(source, { keys: '{hold:Shift}ab{release:Shift}c' })).stdout).to.equal('ABc');
