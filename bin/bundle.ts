@@ -1,13 +1,16 @@
 /**
  * Loads the command's code, as scripts/link.js has laid it out, with the V8 code caches that the build made for it.
- * They save about half of dosrun's own start-up. V8 ignores a cache from another version of Node, and then compiles
- * as usual.
+ * They save about half of dosrun's own start-up. Under another version of Node, caches are kept with the user's.
  */
 import { closeSync, existsSync, openSync, readFileSync, readSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
+import type { Store } from '../core/wasm/code.js';
 
 type Chunk = (load: (name: string) => unknown, require: NodeJS.Require, filename: string) => unknown;
+
+/** The version of Node that made the build's caches. */
+declare const BUILT_BY: string;
 
 const BUFFER_SIZE = 1 << 20;
 
@@ -19,7 +22,14 @@ export class Bundle {
   private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_SIZE);
   private readonly require: NodeJS.Require;
 
-  constructor(private readonly folder: string) {
+  /** The files whose code caches are to be stored when the run is over. */
+  private readonly uncached: string[] = [];
+  private store: Store | undefined;
+
+  constructor(
+    private readonly folder: string,
+    private readonly usesCache = false,
+  ) {
     this.require = createRequire(`${folder}/main.cjs`);
   }
 
@@ -29,6 +39,12 @@ export class Bundle {
 
   saveCache(name: string): void {
     writeFileSync(`${this.folder}/${name}.cache`, this.scripts.get(name)?.createCachedData() ?? '');
+  }
+
+  /** By now they hold the functions that a run needs. */
+  storeCaches(): void {
+    for (const name of this.uncached)
+      this.store?.write(`script-${name}`, [this.scripts.get(name)?.createCachedData() ?? new Uint8Array()]);
   }
 
   private readonly load = (name: string): unknown => {
@@ -45,10 +61,11 @@ export class Bundle {
     const cacheName = `${this.folder}/${name}.cache`;
     // The file is ASCII, and is one function expression.
     const source = this.bytesOf(filename).toString('latin1');
-    const script = new Script(source, {
-      filename,
-      cachedData: existsSync(cacheName) ? this.bytesOf(cacheName) : undefined,
-    });
+    if (process.version !== BUILT_BY && this.usesCache) this.store ??= this.require('./user-cache.cjs').openUserCache();
+    const isBuilt = process.version === BUILT_BY && existsSync(cacheName);
+    const cachedData = isBuilt ? this.bytesOf(cacheName) : this.store?.read(`script-${name}`)?.[0];
+    const script = new Script(source, { filename, cachedData });
+    if (this.store && script.cachedDataRejected !== false) this.uncached.push(name);
     this.scripts.set(name, script);
     script.runInThisContext()(this.chunks);
   }

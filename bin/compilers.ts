@@ -4,8 +4,11 @@
  */
 import { createRequire } from 'node:module';
 import type { Bytes, Compilers } from '../core/wasm/code.js';
+import { nodeOptions } from '../session/host/user-cache.js';
 
-const TRIED_VERSIONS = [11, 12];
+const TRIED_VERSIONS = [11, 12, 13];
+/** Such options could keep V8 from optimising, or be undone by ours. */
+const IN_THE_WAY = /wasm|liftoff|turbo|jitless|natives|inspect/;
 
 /** Each is the opposite of V8's default. Those that another implies are listed too, so that they are put back. */
 const OPTIMISE_AT_ONCE = [
@@ -55,6 +58,7 @@ function wholeBuffer(bytes: Bytes): ArrayBuffer {
 
 export function openCompilers(): Compilers | undefined {
   if (!TRIED_VERSIONS.includes(Number.parseInt(process.versions.v8, 10))) return undefined;
+  if (IN_THE_WAY.test(nodeOptions())) return undefined;
   const isOptimised = intrinsic<boolean>('IsTurboFanFunction(x)');
   // V8 aborts if the module has no optimised code.
   const serialise = intrinsic<ArrayBuffer>('SerializeWasmModule(x)');

@@ -19,7 +19,12 @@ const common = {
 const command = {
   ...common,
   external: [...common.external, 'iconv-lite/*'],
-  define: { ...common.define, 'import.meta.url': '__filename', 'import.meta.filename': '__filename' },
+  define: {
+    ...common.define,
+    BUILT_BY: `'${process.version}'`,
+    'import.meta.url': '__filename',
+    'import.meta.filename': '__filename',
+  },
   alias: { 'node:module': './scripts/cjs-require.js', 'fast-png': './scripts/built-png.cjs' },
 };
 const launcher = { ...command, format: 'cjs', minify: true };
@@ -27,7 +32,11 @@ const launcher = { ...command, format: 'cjs', minify: true };
 rmSync('dist', { recursive: true, force: true });
 buildSync({
   ...launcher,
-  entryPoints: { dosrun: 'bin/dosrun.ts', worker: 'bin/test-runner/worker.ts' },
+  entryPoints: {
+    dosrun: 'bin/dosrun.ts',
+    'user-cache': 'session/host/user-cache.ts',
+    worker: 'bin/test-runner/worker.ts',
+  },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
 });

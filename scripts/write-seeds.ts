@@ -1,6 +1,6 @@
 // Writes and optimises the whole quick loop for the default machine in real mode, so that no run has to.
 import { openCompilers } from '../bin/compilers.js';
-import { writeSeeds } from '../core/jit/quick/seeds.js';
+import { writeSeeds } from '../core/jit/seeds.js';
 import { Assembly } from '../session/assembly.js';
 import { Seeds } from '../session/host/seeds.js';
 import { checkOptions } from '../session/options.js';

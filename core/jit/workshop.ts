@@ -1,6 +1,6 @@
 import { Slot } from '../layout.js';
 import type { Machine } from '../machine.js';
-import { Code, type Compilers, type Starter, type Store } from '../wasm/code.js';
+import { type Bytes, Code, type Compilers, NO_BYTES, type Starter, type Store } from '../wasm/code.js';
 import type { Exports } from '../wasm/module.js';
 import { importsFor } from './helpers.js';
 import { MAX_FUNCTIONS, Sites } from './sites.js';
@@ -46,8 +46,26 @@ export class Workshop {
     return code.start(this.imports, this.host.compilers);
   }
 
+  /**
+   * Finds something whose first two parts are a module and its machine code. If that code is missing, or is for another
+   * host, this waits for the optimiser and stores the result. With nowhere to store it, nothing is found.
+   */
+  findOptimised(name: string): [code: Code, ...rest: Bytes[]] | undefined {
+    const { store, seeds, compilers } = this.host;
+    const parts = store?.read(name) ?? seeds?.read(name);
+    if (parts === undefined) return undefined;
+    const [bytes, machineCode, ...rest] = parts;
+    const code = new Code(bytes, machineCode);
+    if (compilers === undefined || code.restore(compilers)) return [code, ...rest];
+    store?.write(name, [bytes, NO_BYTES, ...rest]);
+    if (store?.read(name) === undefined) return undefined;
+    code.machineCode = compilers.optimise(bytes);
+    store.write(name, [bytes, code.machineCode, ...rest]);
+    return [code, ...rest];
+  }
+
   private readonly startSeed: Starter = (name, write, imports) => {
-    const [bytes = write(), machineCode] = this.host.seeds?.read(`${name}-${this.kind}`) ?? [];
-    return new Code(bytes, machineCode).start(imports, this.host.compilers);
+    const [code = new Code(write())] = this.findOptimised(`${name}-${this.kind}`) ?? [];
+    return code.start(imports, this.host.compilers);
   };
 }

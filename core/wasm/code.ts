@@ -28,7 +28,8 @@ export const NO_BYTES = new Uint8Array(0);
 
 /** A module, with the machine code that an earlier process may have left for it. Its last function is the main one. */
 export class Code {
-  private running: { module: WebAssembly.Module; main: WasmFunction } | undefined = undefined;
+  private module: WebAssembly.Module | undefined = undefined;
+  private main: WasmFunction | undefined = undefined;
 
   constructor(
     readonly bytes: Bytes,
@@ -39,26 +40,30 @@ export class Code {
     return this.machineCode.length > 0;
   }
 
+  /** Returns whether it has machine code that this host can use. */
+  restore(compilers: Compilers | undefined): boolean {
+    if (this.isOptimised) this.module ??= compilers?.restore(this.bytes, this.machineCode);
+    if (this.module === undefined) this.machineCode = NO_BYTES;
+    return this.isOptimised;
+  }
+
   /** Without machine code, the host optimises it in the background as soon as it has run a little. */
   start(imports: object, compilers: Compilers | undefined): Exports {
-    let module = this.isOptimised ? compilers?.restore(this.bytes, this.machineCode) : undefined;
-    if (module === undefined) {
-      this.machineCode = NO_BYTES;
-      module = new WebAssembly.Module(this.bytes);
-    }
-    const exports = link(module, imports);
-    this.running = { module, main: Object.values(exports).at(-1) as WasmFunction };
+    this.restore(compilers);
+    this.module ??= new WebAssembly.Module(this.bytes);
+    const exports = link(this.module, imports);
+    this.main = Object.values(exports).at(-1);
     return exports;
   }
 
   stop(): void {
-    this.running = undefined;
+    this.module = this.main = undefined;
   }
 
   /** Takes the machine code that the host has made by now. Returns whether that is new. */
   harvest(compilers: Compilers | undefined): boolean {
-    if (this.isOptimised || this.running === undefined) return false;
-    this.machineCode = compilers?.extract(this.running.module, this.running.main) ?? NO_BYTES;
+    if (this.isOptimised || !this.module || !this.main) return false;
+    this.machineCode = compilers?.extract(this.module, this.main) ?? NO_BYTES;
     return this.isOptimised;
   }
 }

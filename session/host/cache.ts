@@ -15,6 +15,8 @@ const USE_GRAIN = 3600_000;
 const LOOKS_PER_FILLING = 32;
 /** What a file takes on a disk, at least. */
 const BLOCK = 4096;
+/** It is odd, so a change to any one word always changes the sum. */
+const MIXER = 0x9e3779b1;
 
 /** The words that a file begins with. The size of each part follows, and then the parts, each padded to whole words. */
 const enum Header {
@@ -35,11 +37,16 @@ function padded(size: number): number {
   return (size + 3) & ~3;
 }
 
+export function hashText(text: string, start: number): number {
+  let sum = start;
+  for (let i = 0; i < text.length; i++) sum = Math.imul(sum ^ text.charCodeAt(i), MIXER);
+  return sum;
+}
+
 /** The name counts too, so that no file can pass for another. */
 function checksumOf(name: string, words: Int32Array): number {
-  let sum = words.length;
-  for (let i = 0; i < name.length; i++) sum = Math.imul(sum ^ name.charCodeAt(i), 0x9e3779b1);
-  for (let i = Header.Parts; i < words.length; i++) sum = Math.imul((sum << 13) ^ (sum >>> 19) ^ words[i], 0x9e3779b1);
+  let sum = hashText(name, words.length);
+  for (let i = Header.Parts; i < words.length; i++) sum = Math.imul((sum << 13) ^ (sum >>> 19) ^ words[i], MIXER);
   return sum;
 }
 

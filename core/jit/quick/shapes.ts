@@ -82,8 +82,8 @@ export class Shapes {
   }
 
   clear(): void {
+    if (this.root.some(Boolean)) this.bytes.fill(0, 0, this.used);
     this.root.fill(0);
-    this.bytes.fill(0, 0, this.used);
     this.used = NODE_SIZE;
   }
 

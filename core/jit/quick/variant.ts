@@ -14,6 +14,7 @@ const MAX_FORMS = 3000;
 /** The quick loop for one mode, with the forms and shapes that have been met in that mode. */
 export class Variant {
   readonly context: Context;
+  readonly name: string;
   readonly shapes: Shapes;
   loop!: WasmFunction;
   /** How many instructions the executors have run for want of code, since the loop was written. */
@@ -21,8 +22,8 @@ export class Variant {
   /** How many of the forms the loop has code for. */
   written = 0;
   private code!: Code;
-  /** Seeds are numbered from the smallest. This stays 0 if the store had the loop. */
-  private nextSeed = 0;
+  /** Seeds are numbered from the smallest. They have nothing for a loop that has been written for its own forms. */
+  private nextSeed: number | undefined = undefined;
   private isUnsaved = false;
   /** The bytes of an instruction of each form. */
   private readonly samples = new Uint8Array(MAX_FORMS * MARGIN);
@@ -37,9 +38,12 @@ export class Variant {
     // Only real and virtual-8086 mode can count on the code segment's limit.
     this.context = { mode, limit: mode & Mode.Descriptors ? 0 : 0xffff };
     this.shapes = new Shapes(workshop.machine.cpu.memory.wasm.buffer, mode, table);
-    const parts = workshop.host.store?.read(this.name) ?? workshop.host.seeds?.read(`${this.name}-${this.nextSeed++}`);
-    if (parts) this.restore(parts);
-    else this.start(new Code(writeQuickLoop(workshop.machine, this.context, [])), 0);
+    // The library's small loop must not stand in the way of a seed.
+    this.name = `${workshop.host.seeds ? 'seeded' : 'loop'}-${workshop.kind}-${mode}`;
+    const found = workshop.findOptimised(this.name);
+    if (found) this.restore(found);
+    else this.nextSeed = 0;
+    if (!found && !this.reseed()) this.start(new Code(writeQuickLoop(workshop.machine, this.context, [])), 0);
   }
 
   /** Enters an instruction's shape. Returns whether it has a form for which the loop has no code yet. */
@@ -50,12 +54,12 @@ export class Variant {
     return shapes.formAt(shape) >= Special.FirstForm + this.written;
   }
 
-  /** Takes the next seed, if that has code for more forms. */
-  reseed(): void {
-    const parts = this.nextSeed > 0 ? this.workshop.host.seeds?.read(`${this.name}-${this.nextSeed++}`) : undefined;
-    if (parts === undefined || this.isUnsaved) return;
-    this.shapes.clear();
-    this.restore(parts);
+  /** Takes the next seed, which has code for more forms. Returns false if there is none. */
+  reseed(): boolean {
+    const found =
+      this.nextSeed === undefined ? undefined : this.workshop.findOptimised(`${this.name}-${this.nextSeed++}`);
+    if (found) this.restore(found);
+    return found !== undefined;
   }
 
   rewrite(waitsForOptimiser = false): void {
@@ -65,19 +69,17 @@ export class Variant {
     );
     const bytes = writeQuickLoop(machine, this.context, forms);
     this.start(new Code(bytes, waitsForOptimiser ? host.compilers?.optimise(bytes) : undefined), forms.length);
+    this.nextSeed = undefined;
     this.isUnsaved = true;
   }
 
-  /** Stores it if it has gained code, or been optimised. */
+  /** Stores it if it has gained code. */
   save(): void {
     const { store, compilers } = this.workshop.host;
-    if (store === undefined || this.written === 0 || !(this.code.harvest(compilers) || this.isUnsaved)) return;
+    if (store === undefined || !this.isUnsaved) return;
+    this.code.harvest(compilers);
     store.write(this.name, this.parts);
     this.isUnsaved = false;
-  }
-
-  get name(): string {
-    return `loop-${this.workshop.kind}-${this.context.mode}`;
   }
 
   get parts(): Uint8Array[] {
@@ -87,11 +89,12 @@ export class Variant {
     return [this.code.bytes, this.code.machineCode, written, samples, keys, ...this.shapes.save()];
   }
 
-  private restore([bytes, machineCode, written, samples, keys, ...shapes]: Bytes[]): void {
+  private restore([code, written, samples, keys, ...shapes]: [Code, ...Bytes[]]): void {
     this.samples.set(samples);
     this.keys = keys;
+    this.shapes.clear();
     this.shapes.restore(shapes);
-    this.start(new Code(bytes, machineCode), new Int32Array(written.buffer, written.byteOffset, 1)[0]);
+    this.start(code, new Int32Array(written.buffer, written.byteOffset, 1)[0]);
   }
 
   private start(code: Code, forms: number): void {
@@ -101,7 +104,7 @@ export class Variant {
     this.misses = 0;
   }
 
-  private get codeSize(): number {
+  get codeSize(): number {
     return this.context.mode & Mode.Code32 ? 4 : 2;
   }
 
@@ -116,7 +119,8 @@ export class Variant {
     return this.keys;
   }
 
-  private formOf(insn: Instruction, code: Uint8Array, at: number): number {
+  /** The number of an instruction's form, which is added if it is new. */
+  formOf(insn: Instruction, code: Uint8Array, at: number): number {
     const { machine } = this.workshop;
     if (hasIdlePrefix(insn) || !canTranslate(insn, this.context, machine)) return Special.Formless;
     const { numbers } = this;
