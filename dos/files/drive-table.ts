@@ -5,6 +5,9 @@ import type { Directory } from './directory.js';
 import { DIRECTORY_TEXT_SIZE, DriveFlag, DriveLetter, driveEntrySize } from './drive-letter.js';
 import { driveIndex, driveLetter, type Volume } from './volume.js';
 
+/** "A:\" and its zero. */
+const ROOT_OF_A = 0x005c3a41;
+
 /** The volumes that are mounted, and the letters that lead to them. Numbers are DOS's: 0 is the current drive, 1 is A:. */
 export class DriveTable {
   /** By the letter that each was mounted under. */
@@ -77,6 +80,14 @@ export class DriveTable {
   /** Gives a letter back to its own volume, if it has one. */
   release(index: number): void {
     this.entry(index).point(`${driveLetter(index)}:\\`, index, this.volumes[index] ? DriveFlag.InUse : 0);
+  }
+
+  /** As `release` for each, but quicker, since every boot does it: the rest of such an entry is zero. */
+  nameUnusedLetters(): void {
+    const { memory } = this.lists;
+    const first = farToLinear(this.pointerTo(0));
+    for (let index = 0; index < LAST_DRIVE; index++)
+      if (this.volumes[index] === undefined) memory.write32(first + this.entrySize * index, ROOT_OF_A + index);
   }
 
   protected volumeOf({ memory, address }: DriveLetter): Volume | undefined {

@@ -30,7 +30,7 @@ export function buildTables(parts: TableParts, managers: readonly string[]): voi
   const { memory, arena, paths, devices, cpu } = parts;
   linkBuiltInDrivers(parts, managers);
   const mounted = paths.volumes.flatMap((volume) => volume?.index ?? []);
-  for (let index = 0; index < LAST_DRIVE; index++) if (paths.volumes[index] === undefined) paths.release(index);
+  paths.nameUnusedLetters();
   // The shell's drive is left out of the count, or every letter would seem to be a disk's.
   const blockDevices = 1 + Math.max(...mounted.filter((index) => index < LAST_DRIVE - 1));
   DeviceHeader.at(memory, DISK_DRIVER).units = blockDevices;
