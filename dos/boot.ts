@@ -6,7 +6,6 @@ import { ConsoleFile } from './console/console-file.js';
 import { PipeReader, PipeWriter } from './console/pipe-files.js';
 import type { Dos } from './dos.js';
 import { Dpmi } from './dpmi/entry.js';
-import { RamDrive } from './drives/ram-drive.js';
 import { EMS_DEVICE } from './files/devices.js';
 import { Handle } from './files/handles.js';
 import { driveIndex, Volume } from './files/volume.js';
@@ -21,7 +20,7 @@ import { ExtendedMemory } from './memory/extended-memory.js';
 import { Xms } from './memory/xms.js';
 import { installInterrupts, placeCpmEntry } from './services/interrupts.js';
 import { CommandCom, type Mission } from './shell/command-com.js';
-import { systemFiles } from './utilities/system-files.js';
+import { systemDrive } from './utilities/system-files.js';
 
 export const SYSTEM_DRIVE = 'Z';
 export const COMSPEC = `${SYSTEM_DRIVE}:\\COMMAND.COM`;
@@ -49,8 +48,7 @@ export function installDos(
   }
   installInterrupts(dos, options.xms > 0 ? tablePointer(Table.XmsEntry) : undefined);
   const command = new CommandCom(dos);
-  const systemDrive = new RamDrive(systemFiles(dos, command));
-  paths.mount(new Volume(driveIndex(SYSTEM_DRIVE), systemDrive, true, dos.codepage));
+  paths.mount(new Volume(driveIndex(SYSTEM_DRIVE), systemDrive(dos, command), true, dos.codepage));
   return (mission, environment, drivers = []) => {
     command.mission = mission;
     bios.boot = function* (): Routine {
