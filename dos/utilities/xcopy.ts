@@ -118,7 +118,7 @@ function* perform(calls: FileCalls, copying: Copying, [from, to = '.']: readonly
     yield* copying.copy(source.folder, source.name, target);
   }
   if (!copying.hasMatched) yield* calls.complain(`File not found - ${unquote(source.name)}`);
-  return copying.count > 0 ? Exit.Copied : Exit.NoFiles;
+  return copying.hasMatched ? Exit.Copied : Exit.NoFiles;
 }
 
 /** Whether a folder, which need not exist yet, is inside another. */

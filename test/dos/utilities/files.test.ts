@@ -1,7 +1,10 @@
 import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import fc from 'fast-check';
+import { UTILITY_FILES } from '../../../dos/utilities/system-files.ts';
 import { folderWith } from '../../support/command.ts';
+import { fuzzing } from '../../support/fuzz.ts';
 import { batch } from '../shell/support.ts';
 
 const FILES = { 'A.TXT': 'a', 'D/B.TXT': 'b', 'D/E/C.DAT': 'c\x1a', 'D/Long folder/Long name.text': '' };
@@ -16,7 +19,7 @@ describe('the utilities for files', () => {
     ['echo d|xcopy a.txt new', 0, ['NEW/A.TXT']],
     ['xcopy d', 0, ['B.TXT']],
     ['echo nyn|xcopy d x /s /p', 0, ['X/E/C.DAT']],
-    ['xcopy a.txt x\\ /m\nxcopy a.txt y\\ /a', 1, ['X/A.TXT']],
+    ['xcopy a.txt x\\ /m\nxcopy a.txt y\\ /a', 0, ['X/A.TXT']],
     ['echo 1>n\nxcopy *.* x\\ /d:6/11/91', 0, ['N', 'X/N']],
     ['attrib +h a.txt\nxcopy *.txt d', 1, []],
     ['xcopy d d\\e\\f /s', 4, []],
@@ -95,4 +98,20 @@ describe('the utilities for files', () => {
       expect([errors.length, exitCode]).to.eql([1, 1]);
     });
   }
+});
+
+describe('any utility', () => {
+  it('comes to its end whatever its arguments are', async () => {
+    const names = UTILITY_FILES.map((file) => file.split('.')[0]).filter((name) => name !== 'CHOICE');
+    const words = [' a.txt', ' d', ' d\\e', ' nul', ' q:', ' e:', ' cp', ' lines=', ' /s', ' /y', ' /d', ' +r', ' "a"'];
+    const marks = [...'"*?.\\/:+-,;= 0\xff', '..', '*.*', '/+', '/lb', '/b', '99999999999', 'constructor'];
+    const piece = fc.oneof(fc.constantFrom(...words), fc.constantFrom(...marks));
+    const line = fc.tuple(fc.constantFrom(...names), fc.array(piece, { maxLength: 6 }));
+    const property = fc.asyncProperty(fc.array(line, { minLength: 20, maxLength: 30 }), async (lines) => {
+      const text = lines.map(([name, rest]) => `<u:keys ${name} ${rest.join('')}`).join('\n');
+      const { stdout } = await batch(`echo ${'dn'.repeat(40)}>u:keys\n${text}\necho the end`, FILES);
+      expect(stdout).to.match(/the end\r\n$/);
+    });
+    await fc.assert(property, fuzzing(8));
+  });
 });
