@@ -114,6 +114,7 @@ function serveWithoutVga(bios: Bios): void {
 export function installVideoServices(bios: Bios): void {
   const { services, regs, display, rom } = bios;
   const serve = (): void => {
+    bios.pc.idle.noteVideoCall();
     if (regs.ah in commonServices) services.dispatch(commonServices, regs.ah, bios);
     else if (display.isVga) services.dispatch(vgaServices, regs.ah, bios);
     else serveWithoutVga(bios);
