@@ -1,8 +1,9 @@
-// Packs the drawings in bios/video/fonts/ into packed.ts. With --check, it only makes sure that the two match.
+// Packs the drawings in bios/video/fonts/ into the modules beside them. With --check, it only makes sure that they match.
 import { readFileSync, writeFileSync } from 'node:fs';
 
 const FOLDER = 'bios/video/fonts';
-const TARGET = `${FOLDER}/packed.ts`;
+/** Every run has the small font, and few need the tall ones. */
+const MODULES = { small: [8], tall: [14, 16] };
 const PER_BAND = 8;
 const BYTES_PER_LINE = 28;
 
@@ -35,9 +36,12 @@ function entryFor(height) {
   return `  ${height}: '\\\n${lines.join('\\\n')}',\n`;
 }
 
-const text = `// Written by scripts/fonts.js from the drawings beside it: a character for each row of each glyph.
+for (const [name, heights] of Object.entries(MODULES)) {
+  const file = `${FOLDER}/${name}.ts`;
+  const text = `// Written by scripts/fonts.js from the drawings beside it: a character for each row of each glyph.
 // biome-ignore format: generated
-export const PACKED_FONTS = {\n${[8, 14, 16].map(entryFor).join('')}};\n`;
-if (!process.argv.includes('--check')) writeFileSync(TARGET, text);
-else if (readFileSync(TARGET, 'utf8').replaceAll('\r', '') !== text)
-  fail(`${TARGET} does not match the drawings; run npm run fonts`);
+export const ${name.toUpperCase()}_FONTS = {\n${heights.map(entryFor).join('')}};\n`;
+  if (!process.argv.includes('--check')) writeFileSync(file, text);
+  else if (readFileSync(file, 'utf8').replaceAll('\r', '') !== text)
+    fail(`${file} does not match the drawings; run npm run fonts`);
+}

@@ -1,7 +1,8 @@
 import { type Frame, type Look, lookOf } from '../core/devices/video/frame.js';
 import type { Codepage } from '../dos/codepage.js';
 import { toUtf8 } from '../dos/text.js';
-import { encodePng, type Image, imageOf } from './host/png.js';
+import type { Image } from './host/png.js';
+import * as png from './host/png.js'; // on demand
 
 export { type Look, lookOf };
 
@@ -99,12 +100,12 @@ export class Screen {
 
   /** A PNG file of the mode's own pixels. Text is drawn too, without the cursor. */
   png(): Uint8Array {
-    return encodePng(this.frame.picture());
+    return png.encodePng(this.frame.picture());
   }
 
   /** @internal */
   image(): Image {
-    return imageOf(this.frame.picture());
+    return png.imageOf(this.frame.picture());
   }
 
   cell(row: number, column: number): Cell {

@@ -4,12 +4,20 @@ import type { VideoAdapter } from '../../core/devices/video-adapter.js';
 import type { Bios } from '../bios.js';
 import { type DataArea, DataOffset } from '../data-area.js';
 import { assign } from '../struct.js';
-import { Canvas } from './canvas.js';
+import type { Canvas } from './canvas.js';
+import * as extras from './extras.js'; // on demand
 import { FontRom } from './font-rom.js';
-import { GraphicsView } from './graphics-view.js';
-import { setOlderMode, setVgaMode } from './mode-set.js';
-import { columnsOf, FIRST_EGA_MODE, GRAPHICS_MODES, LAST_MODE, MODE_CONTROLS, MONOCHROME_MODE } from './modes.js';
-import { EgaInfo, installVgaRom } from './vga-rom.js';
+import type { GraphicsView } from './graphics-view.js';
+import {
+  CRTC_TABLES,
+  columnsOf,
+  EgaInfo,
+  FIRST_EGA_MODE,
+  GRAPHICS_MODES,
+  LAST_MODE,
+  MODE_CONTROLS,
+  MONOCHROME_MODE,
+} from './modes.js';
 
 export const enum Control {
   CtrlC = 0x03,
@@ -71,7 +79,7 @@ export class Display {
   get canvas(): Canvas | undefined {
     const mode = GRAPHICS_MODES[this.data.videoMode];
     if (mode === undefined) return undefined;
-    if (this.lastCanvas?.mode !== mode) this.lastCanvas = new Canvas(this.bios, mode);
+    if (this.lastCanvas?.mode !== mode) this.lastCanvas = new extras.Canvas(this.bios, mode);
     return this.lastCanvas;
   }
 
@@ -101,12 +109,12 @@ export class Display {
     const frame = this.adapter.frame();
     const { canvas } = this;
     if (!frame.graphics || !canvas) return frame;
-    this.view ??= new GraphicsView(this.bios);
+    this.view ??= new extras.GraphicsView(this.bios);
     return this.view.frame(frame, canvas);
   }
 
   powerOn(): void {
-    if (this.isVga) installVgaRom(this.bios);
+    if (this.isVga) extras.installVgaRom(this.bios);
     this.enterMode(this.adapter.kind === 'mda' ? MONOCHROME_MODE : 3, true);
   }
 
@@ -122,7 +130,7 @@ export class Display {
     if (!(request & KEEP_CONTENTS) && !this.canvas) this.noteErasure(this.wholeScreen, 0);
     if (mode > MONOCHROME_MODE && !this.isVga) {
       adapter.becomeVga();
-      installVgaRom(this.bios);
+      extras.installVgaRom(this.bios);
     }
     if (GRAPHICS_MODES[mode]) this.refusedVgaAt = undefined;
     this.enterMode(mode, !(request & KEEP_CONTENTS));
@@ -222,8 +230,15 @@ export class Display {
     const { adapter, data, bios } = this;
     const modeControl = MODE_CONTROLS[mode] ?? VideoMode.Graphics | VideoMode.Enabled;
     assign(data, { videoMode: mode, columns: columnsOf(mode), modeControl, colourSelect: mode === 6 ? 0x3f : 0x30 });
-    if (adapter.vga) setVgaMode(bios, adapter.vga, mode, clears);
-    else setOlderMode(bios, mode, clears);
+    if (adapter.vga) extras.setVgaMode(bios, adapter.vga, mode, clears);
+    else {
+      adapter.crtc.set(CRTC_TABLES[mode === MONOCHROME_MODE ? 3 : Math.min(mode >> 1, 2)]);
+      adapter.mode = modeControl;
+      adapter.colour = data.colourSelect;
+      if (clears && GRAPHICS_MODES[mode]) adapter.ram.fill(0);
+      // A CGA's BIOS leaves this field at zero, but many programs take it on trust.
+      data.lastRow = 24;
+    }
     data.crtcPort = adapter.port;
     this.cells = this.findCells();
     this.lastCanvas = undefined;

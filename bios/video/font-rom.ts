@@ -1,6 +1,7 @@
 import { farToLinear, type Memory } from '../../core/memory.js';
 import type { Rom } from '../rom.js';
-import { PACKED_FONTS } from './fonts/packed.js';
+import * as extras from './extras.js'; // on demand
+import { SMALL_FONTS } from './fonts/small.js';
 
 export type FontHeight = 8 | 14 | 16;
 
@@ -28,7 +29,10 @@ export class FontRom {
 
   /** A far pointer to all 256 glyphs. */
   pointerTo(height: FontHeight): number {
-    this.pointers[height] ??= this.rom.add(unpack(PACKED_FONTS[height]), OFFSETS[height]);
+    this.pointers[height] ??= this.rom.add(
+      unpack(height === 8 ? SMALL_FONTS[height] : extras.TALL_FONTS[height]),
+      OFFSETS[height],
+    );
     return this.pointers[height];
   }
 

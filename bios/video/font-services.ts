@@ -1,6 +1,5 @@
 /** INT 10h, function 11h: fonts, and with them 28, 43 and 50 rows. */
-import { Crtc, DOUBLE_SCAN, displayedLines, Sequencer } from '../../core/devices/video/registers.js';
-import { GLYPH_SIZE } from '../../core/devices/video/vga.js';
+import { Crtc, DOUBLE_SCAN, displayedLines, GLYPH_SIZE, Sequencer } from '../../core/devices/video/registers.js';
 import { farPointer, linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
 import type { ServiceTable } from '../services.js';
@@ -8,7 +7,6 @@ import { assign } from '../struct.js';
 import { FONT_VECTOR, type FontHeight, HALF_FONT, UPPER_FONT_VECTOR } from './font-rom.js';
 import { NO_GLYPHS } from './vga-rom.js';
 
-export const GET_FONT = 0x1130;
 /** In AL: the rows are to be worked out again for the font's height. */
 const RECALCULATES = 0x10;
 

@@ -5,18 +5,13 @@ import { linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
 import type { ServiceTable } from '../services.js';
 import { sumToGrey } from './colours.js';
-import { VgaFlag } from './vga-rom.js';
+import { VgaFlag } from './modes.js';
 
 type Call = Pick<Bios, 'regs' | 'memory' | 'data'> & { readonly palette: Palette };
 
 /** A VGA has no colour register, so its BIOS does the same with the attribute controller. */
-export function selectCgaColours({ regs, data, display }: Bios): void {
+export function selectVgaColours({ data: { colourSelect: select }, display }: Bios, setsBackground: boolean): void {
   const { adapter, canvas } = display;
-  const setsBackground = regs.bh === 0;
-  const select = setsBackground
-    ? (data.colourSelect & 0xe0) | (regs.bl & 0x1f)
-    : (data.colourSelect & ~ColourSelect.CyanMagenta) | (regs.bl & 1 ? ColourSelect.CyanMagenta : 0);
-  adapter.colour = data.colourSelect = select;
   const attributes = adapter.vga?.palette.attributes;
   if (attributes === undefined || canvas?.mode.depth === 8) return;
   if (setsBackground) {

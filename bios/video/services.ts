@@ -1,14 +1,14 @@
 /** INT 10h: the functions that every adapter has. */
+import { ColourSelect } from '../../core/devices/video/registers.js';
 import { linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
 import type { ServiceTable } from '../services.js';
+import * as extras from './extras.js'; // on demand
 import { FONT_VECTOR, HALF_FONT, UPPER_FONT_VECTOR } from './font-rom.js';
-import { GET_FONT, pointToFont } from './font-services.js';
 import { CRTC_TABLES } from './modes.js';
-import { selectCgaColours } from './palette-services.js';
-import { isVgaQuestion, vgaServices } from './vga-services.js';
 
 export const VIDEO_VECTOR = 0x10;
+const GET_FONT = 0x1130;
 const CRTC_TABLES_VECTOR = 0x1d;
 const CRTC_TABLES_OFFSET = 0xf0a4;
 
@@ -54,6 +54,15 @@ function writeString(bios: Bios): void {
     display.teletype(cell & 0xff, step === 2 ? cell >> 8 : regs.bl, regs.bh);
   }
   if (!(regs.al & MOVES_CURSOR)) moveCursor(bios, regs.bh, old.row, old.column);
+}
+
+function selectCgaColours(bios: Bios): void {
+  const { regs, data, display } = bios;
+  const setsBackground = regs.bh === 0;
+  const bits = setsBackground ? ColourSelect.Bright | 15 : ColourSelect.CyanMagenta;
+  data.colourSelect = (data.colourSelect & ~bits) | ((setsBackground ? regs.bl : regs.bl << 5) & bits);
+  display.adapter.colour = data.colourSelect;
+  if (display.isVga) extras.selectVgaColours(bios, setsBackground);
 }
 
 const commonServices: ServiceTable<Bios> = {
@@ -106,9 +115,10 @@ const commonServices: ServiceTable<Bios> = {
 /** An older adapter's silence is how programs learn that it is one. */
 function serveWithoutVga(bios: Bios): void {
   const { regs, display } = bios;
-  if (isVgaQuestion(regs)) display.noteRefusal();
+  // The display combination, the state report, and the EGA's configuration.
+  if (regs.ax === 0x1a00 || regs.ah === 0x1b || (regs.ah === 0x12 && regs.bl === 0x10)) display.noteRefusal();
   // Many take the fonts for granted. Those that use this call to tell an adapter look at CX and DL, which stay.
-  if (regs.ax === GET_FONT && display.adapter.isReplaceable) pointToFont(bios);
+  if (regs.ax === GET_FONT && display.adapter.isReplaceable) extras.pointToFont(bios);
 }
 
 export function installVideoServices(bios: Bios): void {
@@ -116,7 +126,7 @@ export function installVideoServices(bios: Bios): void {
   const serve = (): void => {
     bios.pc.idle.noteVideoCall();
     if (regs.ah in commonServices) services.dispatch(commonServices, regs.ah, bios);
-    else if (display.isVga) services.dispatch(vgaServices, regs.ah, bios);
+    else if (display.isVga) services.dispatch(extras.vgaServices, regs.ah, bios);
     else serveWithoutVga(bios);
   };
   services.serve(VIDEO_VECTOR, serve, 0xf065);

@@ -4,24 +4,8 @@ import type { Bios } from '../bios.js';
 import { DATA_SEGMENT } from '../data-area.js';
 import { ascii } from '../rom.js';
 import { assign } from '../struct.js';
-import { columnsOf, GRAPHICS_MODES, vgaParameters } from './modes.js';
-
-/** In the data area's `egaInfo`. */
-export const enum EgaInfo {
-  UnscaledCursor = 0x01,
-  Monochrome = 0x02,
-  FullMemory = 0x60,
-  KeptContents = 0x80,
-}
-
-/** In the data area's `vgaFlags`. */
-export const enum VgaFlag {
-  Active = 0x01,
-  Grey = 0x02,
-  KeepsPalette = 0x08,
-  Lines400 = 0x10,
-  Lines200 = 0x80,
-}
+import { columnsOf, EgaInfo, GRAPHICS_MODES, VgaFlag } from './modes.js';
+import { vgaParameters } from './vga-parameters.js';
 
 const SEGMENT = 0xc000;
 const enum Offset {

@@ -1,5 +1,4 @@
 /** INT 10h, functions 10h to 1Ch: what only a VGA answers. */
-import type { Registers } from '../../core/cpu/registers.js';
 import {
   AttributeRegister,
   Clocking,
@@ -14,9 +13,9 @@ import { DataOffset } from '../data-area.js';
 import type { ServiceTable } from '../services.js';
 import { assign, byte, dword, struct, word } from '../struct.js';
 import { fontServices } from './font-services.js';
-import { MONOCHROME_MODE } from './modes.js';
+import { EgaInfo, MONOCHROME_MODE, VgaFlag } from './modes.js';
 import { paletteServices } from './palette-services.js';
-import { CAPABILITIES, EgaInfo, VgaFlag } from './vga-rom.js';
+import { CAPABILITIES } from './vga-rom.js';
 
 const COLOUR_VGA = 8;
 /** 256 KB. */
@@ -54,10 +53,6 @@ class StateReport extends struct({
   flags: byte(0x2d),
   memorySize: byte(0x31),
 }) {}
-
-export function isVgaQuestion({ ax, ah, bl }: Registers): boolean {
-  return ax === 0x1a00 || ah === 0x1b || (ah === 0x12 && bl === Setting.Information);
-}
 
 function configure({ regs, data, pc: { video } }: Bios): void {
   const withBits = (value: number, bits: number, isSet: boolean): number => (isSet ? value | bits : value & ~bits);

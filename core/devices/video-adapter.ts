@@ -12,7 +12,8 @@ import { Monitor } from './video/monitor.js';
 import { Clocking, Crtc, Misc, Sequencer, totalLines, VgaPort, VideoMode, VideoPort } from './video/registers.js';
 import { FRAME_TIME, Retrace } from './video/retrace.js';
 import { isPixelRow } from './video/text-frame.js';
-import { Vga } from './video/vga.js';
+import type { Vga } from './video/vga.js';
+import * as card from './video/vga.js'; // on demand
 
 export { type Frame, VideoMode };
 export const VIDEO_KINDS = ['cga', 'mda', 'vga'] as const;
@@ -85,7 +86,7 @@ export class VideoAdapter implements PortDevice {
   becomeVga(): Vga {
     const { ports } = this.cpu;
     this.kind = 'vga';
-    this.vga = new Vga(this.cpu, () => this.noteAddressed());
+    this.vga = new card.Vga(this.cpu, () => this.noteAddressed());
     ports.attach(this, VgaPort.MonoCrtc - 4, 12);
     ports.attach(this.vga, VgaPort.Attribute, 16);
     return this.vga;
@@ -134,7 +135,7 @@ export class VideoAdapter implements PortDevice {
   /** In a graphics mode, it is the same object for as long as nothing has changed. */
   frame(): Frame {
     this.monitor ??= new Monitor(this.crtc);
-    return this.vga ? this.monitor.showVga(this.vga) : this.monitor.showOlder(this);
+    return this.vga ? this.vga.frame(this.monitor) : this.monitor.showOlder(this);
   }
 
   /** Text has the CGA's rate on every adapter. */

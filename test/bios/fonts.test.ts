@@ -1,9 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
-import { PACKED_FONTS } from '../../bios/video/fonts/packed.ts';
+import { SMALL_FONTS } from '../../bios/video/fonts/small.ts';
+import { TALL_FONTS } from '../../bios/video/fonts/tall.ts';
 import { startDos } from '../support/dos.ts';
 
-const glyph = (height, code) => [...Buffer.from(PACKED_FONTS[height].substr(code * height, height), 'latin1')];
+const FONTS = { ...SMALL_FONTS, ...TALL_FONTS };
+const glyph = (height, code) => [...Buffer.from(FONTS[height].substr(code * height, height), 'latin1')];
 const litPixels = (screen, column, width, height, colour = 0xaaaaaa) =>
   Array.from({ length: height }, (_, y) =>
     Array.from({ length: width }, (_, x) => Number(screen.pixel(column * width + x, y) === colour)).join(''),

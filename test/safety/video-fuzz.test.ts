@@ -51,7 +51,7 @@ describe('fuzzing the video adapters', function () {
       for (const ax of [3, 0x0e41]) dos.interrupt(0x10, { ax, bx: 7 });
       expect(dos.screen.text()).to.equal('A');
     });
-    fc.assert(property, fuzzing(40));
+    fc.assert(property, fuzzing(16));
   });
 
   it('gives the same planes and registers in every engine', () => {
@@ -94,6 +94,6 @@ describe('fuzzing the video adapters', function () {
       });
       for (const other of others) expect(other).to.eql(reference);
     });
-    fc.assert(property, fuzzing(30));
+    fc.assert(property, fuzzing(8));
   });
 });

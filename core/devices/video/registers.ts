@@ -65,6 +65,8 @@ export const enum Crtc {
   Count = 0x19,
 }
 
+/** A glyph has this many bytes in plane 2, whatever its height. */
+export const GLYPH_SIZE = 32;
 /** In `Crtc.LastScanLine`. */
 export const DOUBLE_SCAN = 0x80;
 /** In `Crtc.Underline`. */

@@ -1,13 +1,14 @@
 /** What a VGA has beyond a CRT controller: the ports from 3C0h to 3CFh, and the planes behind them. */
 import type { Cpu } from '../../cpu/cpu.js';
 import type { PortDevice } from '../../ports.js';
+import type { Frame } from './frame.js';
 import { Chain, Mapping } from './mapping.js';
+import type { Monitor } from './monitor.js';
 import { Palette } from './palette.js';
 import { Controller, Planes } from './planes.js';
-import { Graphics, GraphicsMisc, Misc, Sequencer, VgaPort } from './registers.js';
+import { GLYPH_SIZE, Graphics, GraphicsMisc, Misc, Sequencer, VgaPort } from './registers.js';
+import { vgaFrame } from './vga-frame.js';
 
-/** A glyph has this many bytes in plane 2, whatever its height. */
-export const GLYPH_SIZE = 32;
 const FONT_SIZE = 256 * GLYPH_SIZE;
 const FONT_PLANE = 2;
 const TEXT_CELLS = 0x4000;
@@ -69,6 +70,10 @@ export class Vga implements PortDevice {
     for (let at = 0; at < glyphs.length; start += GLYPH_SIZE)
       for (let line = 0; line < height; line++) bytes[4 * (start + line) + FONT_PLANE] = glyphs[at++];
     this.shownFonts = undefined;
+  }
+
+  frame(monitor: Monitor): Frame {
+    return vgaFrame(this, monitor);
   }
 
   read(port: number): number {

@@ -1,11 +1,11 @@
-/** Programs an adapter's registers for a mode, and says so in the data area. */
+/** Programs a VGA's registers for a mode, and says so in the data area. */
 import type { Vga } from '../../core/devices/video/vga.js';
 import type { Bios } from '../bios.js';
 import { assign } from '../struct.js';
 import { loadDefaultColours, sumToGrey } from './colours.js';
 import { FONT_VECTOR } from './font-rom.js';
-import { CRTC_TABLES, GRAPHICS_MODES, MODE_CONTROLS, MONOCHROME_MODE, vgaParameters } from './modes.js';
-import { EgaInfo, VgaFlag } from './vga-rom.js';
+import { EgaInfo, MONOCHROME_MODE, VgaFlag } from './modes.js';
+import { vgaParameters } from './vga-parameters.js';
 
 /** The equipment word's two bits for the display. */
 const enum DisplayBits {
@@ -14,17 +14,8 @@ const enum DisplayBits {
 }
 
 /** The scan lines of the next text mode. */
-export function textLines({ data: { vgaFlags } }: Bios): number {
+function textLines({ data: { vgaFlags } }: Bios): number {
   return vgaFlags & VgaFlag.Lines400 ? 400 : vgaFlags & VgaFlag.Lines200 ? 200 : 350;
-}
-
-export function setOlderMode({ pc: { video }, data }: Bios, mode: number, clears: boolean): void {
-  video.crtc.set(CRTC_TABLES[mode === MONOCHROME_MODE ? 3 : Math.min(mode >> 1, 2)]);
-  video.mode = MODE_CONTROLS[mode];
-  video.colour = data.colourSelect;
-  if (clears && GRAPHICS_MODES[mode]) video.ram.fill(0);
-  // A CGA's BIOS leaves this field at zero, but many programs take it on trust.
-  data.lastRow = 24;
 }
 
 export function setVgaMode(bios: Bios, vga: Vga, mode: number, clears: boolean): void {
