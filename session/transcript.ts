@@ -3,16 +3,28 @@ import type { Window } from '../bios/video/display.js';
 import type { Sink } from '../dos/console/output.js';
 import type { Dos } from '../dos/dos.js';
 import { toBytes, toUtf8 } from '../dos/text.js';
+import { Sweeps } from './sweeps.js';
 
 export class Transcript {
+  private readonly sweeps: Sweeps;
+
   constructor(
     private readonly dos: Dos,
     private readonly sink: Sink,
   ) {
     dos.bios.display.eraseListeners.push((window, lines) => this.beforeErasing(window, lines));
+    this.sweeps = new Sweeps(dos.bios, (lost, wereCleared) => {
+      const rows = lost.map((row) =>
+        Array.from(toBytes(row), (byte) => dos.codepage.glyph(byte))
+          .join('')
+          .trimEnd(),
+      );
+      this.write(wereCleared ? withoutEmptyEnd(rows) : rows);
+    });
   }
 
   finish(): void {
+    this.sweeps.end();
     const { display } = this.dos.bios;
     const { cells, columns, rows } = display.frame();
     const whole = { top: 0, left: 0, bottom: rows - 1, right: columns - 1 };
@@ -24,6 +36,7 @@ export class Transcript {
   private beforeErasing(window: Window, lines: number): void {
     const { display, data } = this.dos.bios;
     const { top, bottom } = window;
+    this.sweeps.end();
     const clears = lines === 0 || Math.abs(lines) > bottom - top;
     const lost = clears ? {} : lines > 0 ? { bottom: top + lines - 1 } : { top: bottom + lines + 1 };
     const rows = this.rowsOf({ ...window, ...lost }, (row, column) => display.readCell(data.page, row, column));

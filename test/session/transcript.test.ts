@@ -24,6 +24,18 @@ describe('a transcript', () => {
     for (const text of [false, true]) expect(await transcriptOf(source, { text })).to.equal('\né\n  ☺\nz\n');
   });
 
+  for (const [how, move] of Object.entries({
+    'at once': 'rep movsw',
+    'a cell at a time': 'copy: lodsw | stosw | loop copy',
+  })) {
+    it(`has the rows that a program moves off the screen ${how}, or clears by itself`, async () => {
+      const source = `push es | pop ds | mov bl,40h | next: inc bx | xor di,di | mov si,160 | mov cx,24*80 | ${move}
+        mov ax,720h | mov cx,80 | rep stosw | mov [24*160],bl | cmp bl,5Ah | jne next
+        xor di,di | mov cx,2000 | rep stosw | ${put(0, "'!'")}`;
+      expect((await transcriptOf(source)).replaceAll('\n', '')).to.equal('ABCDEFGHIJKLMNOPQRSTUVWXYZ!');
+    });
+  }
+
   it('has only what a window loses, whichever way it scrolls', async () => {
     const rows = [put(0, "'|'"), put(0, "'a'", 5), put(1, "'b'", 5), put(2, "'c'", 5)].join('\n');
     const source = [rows, scroll('701h', 5, '209h'), scroll('602h', 5, '209h')].join(' | ');
