@@ -57,11 +57,12 @@ export class Assembly {
   exitCode: number | undefined;
   /** What has to be done when the run ends, however it ends, in order. */
   private readonly closings: (() => unknown)[] = [];
+  private readonly start: ReturnType<typeof installDos>;
   private inputDeadline: number | undefined;
 
   /** Throws if the options cannot be followed or the program is not there. */
   constructor(
-    task: Task,
+    private readonly task: Task,
     private readonly settings: Settings,
     private readonly streams: Streams,
   ) {
@@ -82,7 +83,9 @@ export class Assembly {
     this.typist = new Typist(dos, this.pipe, this.history, () => this.screen);
     this.history.isOn = settings.keys?.includes('{') ?? false;
     this.typist.addScript(script);
-    this.installSystem(task);
+    mountDrives(dos, settings);
+    this.start = installDos(dos);
+    if (!settings.paths) this.assign(task);
 
     this.onClose(() => dos.files.shutDown());
     this.onClose(() => dos.output.flush());
@@ -100,7 +103,9 @@ export class Assembly {
    * `Lazy` instead.
    */
   async loadParts(): Promise<void> {
-    const { trace, traceFile } = this.settings;
+    const { trace, traceFile, paths, convert } = this.settings;
+    if (paths) this.assign((await import('./path-translation.js')).withDosPaths(this.dos, this.task, this.settings));
+    if (convert.length > 0) (await import('./conversion.js')).convertDrives(this.dos, convert);
     if (this.settings.display === 'transcript') {
       const transcript = new (await import('./transcript.js')).Transcript(this.dos, this.streams.stdout);
       this.onClose(() => transcript.finish());
@@ -128,10 +133,8 @@ export class Assembly {
     if (failures.length > 0) throw failures[0];
   }
 
-  private installSystem(task: Task): void {
-    const { dos, settings } = this;
-    mountDrives(dos, settings);
-    const start = installDos(dos);
+  private assign(task: Task): void {
+    const { dos, settings, start } = this;
     const { location, perform } = prepareTask(dos, task, settings);
     surviveClientCrashes(dos, location?.entry?.short.endsWith('.BAT') === false);
     const finish = (code: number): void => {

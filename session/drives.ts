@@ -1,18 +1,14 @@
 /** The drives of a machine, and the ways from a host folder to a place on one of them. */
 import { SYSTEM_DRIVE } from '../dos/boot.js';
 import type { Dos } from '../dos/dos.js';
-import { ConvertingDrive } from '../dos/drives/converting-drive.js';
 import type { Drive } from '../dos/drives/drive.js';
 import { attempt } from '../dos/errors.js';
 import type { Directory } from '../dos/files/directory.js';
-import { matchesLong } from '../dos/files/names.js';
 import { driveIndex, Volume } from '../dos/files/volume.js';
 import { toBytes } from '../dos/text.js';
 import { UsageError } from './failures.js';
-import { openCodepage } from './host/codepages.js';
 import { HostAccess } from './host/host-access.js';
 import { HostDrive, inspectHostPath } from './host/host-drive.js';
-import type { Settings } from './options.js';
 
 export const DRIVE_C = 2;
 /** A folder that lies deeper than this gets a drive of its own, so that DOS can hold its path. */
@@ -20,8 +16,7 @@ const MAX_FOLDER_LENGTH = 60;
 
 /** Undefined for a drive in memory. */
 export function hostDriveOf(volume: Volume | undefined): HostDrive | undefined {
-  const drive = volume?.drive instanceof ConvertingDrive ? volume.drive.base : volume?.drive;
-  return drive instanceof HostDrive ? drive : undefined;
+  return volume?.drive instanceof HostDrive ? volume.drive : undefined;
 }
 
 /** What a machine's host drives share, if it has any. */
@@ -29,25 +24,17 @@ export function hostAccessOf({ paths }: Dos): HostAccess | undefined {
   return paths.volumes.map(hostDriveOf).find(Boolean)?.access;
 }
 
-/** A pattern is for a file's name, in any letter case. One with a slash in it is for the end of the file's path. */
-export function matchesAny(patterns: readonly string[], path: string): boolean {
-  const names = path.toUpperCase().split('/');
-  return patterns.some((pattern) => {
-    const parts = pattern.trim().toUpperCase().split(/[\\/]/);
-    const wanted = parts.filter((part) => !['', '.', '**'].includes(part)).reverse();
-    return wanted.every((part, i) => i < names.length && matchesLong(part, names[names.length - 1 - i]));
-  });
+/** It goes to the host's stderr, whatever the guest has done with its own. */
+export function warn({ output, host, codepage }: Dos, message: string): void {
+  output.write(host.stderr, toBytes(codepage.encode(`dosrun: ${message.replace(/\p{Cc}/gu, '?')}\r\n`)));
 }
 
 export class Drives {
-  constructor(
-    private readonly dos: Dos,
-    private readonly settings: Settings,
-  ) {}
+  constructor(private readonly dos: Dos) {}
 
   mount(index: number, source: string | Drive, readOnly: boolean): Volume {
     const { paths, codepage } = this.dos;
-    const drive = this.withConversion(typeof source === 'string' ? this.openFolder(source) : source);
+    const drive = typeof source === 'string' ? this.openFolder(source) : source;
     const volume = paths.mount(new Volume(index, drive, readOnly, codepage));
     volume.nicknames = paths.volumes[DRIVE_C]?.nicknames;
     return volume;
@@ -74,21 +61,6 @@ export class Drives {
     const found = inspectHostPath(folder);
     if (!found?.isDirectory)
       throw new UsageError(`cannot mount ${folder}: ${found ? 'it is not a folder' : 'there is no such folder'}`);
-    return new HostDrive(found.real, hostAccessOf(this.dos) ?? new HostAccess(this.warn));
+    return new HostDrive(found.real, hostAccessOf(this.dos) ?? new HostAccess((message) => warn(this.dos, message)));
   }
-
-  private withConversion(drive: Drive): Drive {
-    const { convert, codepage } = this.settings;
-    if (convert.length === 0) return drive;
-    const root = drive instanceof HostDrive ? drive.root.replaceAll('\\', '/') : '';
-    const matches = (path: string): boolean => matchesAny(convert, `${root}/${path}`);
-    // A code page of its own, so that a file is written in the one that it was read in, whatever CHCP does.
-    return new ConvertingDrive(drive, { matches, codepage: openCodepage(codepage), warn: this.warn });
-  }
-
-  /** It goes to the host's stderr, whatever the guest has done with its own. */
-  private readonly warn = (message: string): void => {
-    const { output, host, codepage } = this.dos;
-    output.write(host.stderr, toBytes(codepage.encode(`dosrun: ${message.replace(/\p{Cc}/gu, '?')}\r\n`)));
-  };
 }

@@ -13,7 +13,7 @@ import { OptionError, type Settings } from './options.js';
 export class ReadOnlyDrive extends MemoryDrive {}
 
 export function mountDrives(dos: Dos, settings: Settings): void {
-  const drives = new Drives(dos, settings);
+  const drives = new Drives(dos);
   for (const [letter, source] of Object.entries(settings.mounts)) {
     if (typeof source !== 'string') drives.mount(driveIndex(letter), source, source instanceof ReadOnlyDrive);
     else drives.mount(driveIndex(letter), source.replace(/:ro$/, ''), source.endsWith(':ro'));
@@ -43,7 +43,8 @@ export function userVariables({ codepage }: Dos, { env }: Settings): Map<string,
 /** The program's folder comes first on PATH, and the shell's drive last. */
 export function firstEnvironment(dos: Dos, settings: Settings, program: Location | undefined): string[] {
   const given = userVariables(dos, settings);
-  const searchPath = [program?.directory.dosPath, given.get('PATH'), `${SYSTEM_DRIVE}:\\`].filter(Boolean).join(';');
+  const [own, system] = [program?.directory.dosPath, `${SYSTEM_DRIVE}:\\`];
+  const searchPath = [own === system ? undefined : own, given.get('PATH'), system].filter(Boolean).join(';');
   const variables = new Map([['COMSPEC', COMSPEC], ['PROMPT', '$P$G'], ...given, ['PATH', searchPath]]);
   const strings = [...variables].filter(([, value]) => value !== '').map((pair) => pair.join('='));
   if (formatEnvironment(strings).length > MAX_ENVIRONMENT - 256)

@@ -13,6 +13,7 @@ import { inspectHostPath, listHostFolder } from './host/host-drive.js';
 import { hostPaths } from './host/paths.js';
 import { enterFirstDirectory } from './mounts.js';
 import type { Settings } from './options.js';
+import type { Task } from './task.js';
 
 /** A name in a path that cutting to 8.3 would change. */
 const LONG_NAME = /[^\\/.:]{9}|\.[^\\/.]{4}|[^\\/.]\.[^\\/]*\.|[ +,;=[\]]/;
@@ -31,7 +32,7 @@ function shorten(paths: Paths, path: string): string {
   return whole && !whole.device ? whole.directory.dosPathOf(whole.entry?.short ?? whole.name) : path;
 }
 
-export class PathTranslation implements Tree {
+class PathTranslation implements Tree {
   private readonly drives: Drives;
   private readonly nicknames: Nicknames;
   /** Relative paths start from the host's current folder, or from DOS's if that is in memory. */
@@ -43,7 +44,7 @@ export class PathTranslation implements Tree {
     private readonly settings: Settings,
     private readonly isConfined = false,
   ) {
-    this.drives = new Drives(dos, settings);
+    this.drives = new Drives(dos);
     this.nicknames = new Nicknames(dos.codepage);
     this.startsInMemory = hostDriveOf(dos.paths.volume()) === undefined;
   }
@@ -141,4 +142,16 @@ export class PathTranslation implements Tree {
     if (dosPath === current.dosPath) return '.';
     return dosPath.startsWith(prefix) && dosPath !== prefix ? dosPath.slice(prefix.length) : dosPath;
   }
+}
+
+/** A line's words are taken as arguments. One in quotes loses them if it is a path, since a short one has no blanks. */
+export function withDosPaths(dos: Dos, task: Task, settings: Settings): Task {
+  const translation = new PathTranslation(dos, settings, task.isConfined);
+  if (task.line === undefined) return { ...task, args: translation.translate(task.args ?? []) };
+  const pieces = task.line.split(/([\s<>|]+)(?=(?:[^"]*"[^"]*")*[^"]*$)/);
+  const words = pieces.map((piece) =>
+    /^"[^"]+"$/.test(piece) && translation.kindOf(piece.slice(1, -1)) ? piece.slice(1, -1) : piece,
+  );
+  const translated = translation.translate(words);
+  return { ...task, line: pieces.map((piece, i) => (translated[i] === words[i] ? piece : translated[i])).join('') };
 }

@@ -28,7 +28,7 @@ function withExtension(program: string): string | undefined {
  * may a search of PATH. A file with no program's extension is the last resort: x is often a native build of x.exe.
  */
 export function locateProgram(dos: Dos, program: string, settings: Settings, isConfined = false): Location {
-  const drives = new Drives(dos, settings);
+  const drives = new Drives(dos);
   const name = dos.codepage.encode(program);
   const hostFile = (path: string | undefined): Location | undefined => {
     const file = path === undefined ? undefined : inspectHostPath(path);

@@ -7,7 +7,6 @@ import type { Shell } from '../dos/shell/shell.js';
 import { CommandError, MAX_LINE } from '../dos/shell/syntax.js';
 import { LoadError, UsageError } from './failures.js';
 import type { Settings } from './options.js';
-import { PathTranslation } from './path-translation.js';
 import { locateProgram } from './program-search.js';
 
 /** What a machine is started for: a program, a line for the shell, or with neither, a prompt. */
@@ -33,20 +32,8 @@ function encode({ codepage }: Dos, text: string, what: string, limit: number): s
   return encoded;
 }
 
-/** A line's words are taken as arguments. One in quotes loses them if it is a path, since a short one has no blanks. */
-function withDosPaths(dos: Dos, task: Task, settings: Settings): Task {
-  const translation = new PathTranslation(dos, settings, task.isConfined);
-  if (task.line === undefined) return { ...task, args: translation.translate(task.args ?? []) };
-  const pieces = task.line.split(/([\s<>|]+)(?=(?:[^"]*"[^"]*")*[^"]*$)/);
-  const words = pieces.map((piece) =>
-    /^"[^"]+"$/.test(piece) && translation.kindOf(piece.slice(1, -1)) ? piece.slice(1, -1) : piece,
-  );
-  const translated = translation.translate(words);
-  return { ...task, line: pieces.map((piece, i) => (translated[i] === words[i] ? piece : translated[i])).join('') };
-}
-
 export function prepareTask(dos: Dos, task: Task, settings: Settings): PreparedTask {
-  const { program, args = [], line, isConfined } = settings.paths ? withDosPaths(dos, task, settings) : task;
+  const { program, args = [], line, isConfined } = task;
   if (line !== undefined) {
     const lines = line.split(/\r?\n/).map((text) => encode(dos, text, 'the command line', MAX_LINE));
     return {

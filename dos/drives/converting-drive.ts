@@ -30,13 +30,13 @@ export class ConvertingDrive implements Drive, Converter {
   private readonly backups = new Set<string>();
 
   constructor(
-    readonly base: Drive,
+    private readonly base: Drive,
     private readonly conversion: Conversion,
   ) {
     this.keepsTime = base.keepsTime;
   }
 
-  converts(path: string): boolean {
+  private converts(path: string): boolean {
     return this.backups.has(path) || this.conversion.matches(path);
   }
 

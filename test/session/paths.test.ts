@@ -2,6 +2,8 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { MemoryDrive } from '../../index.ts';
+import { checkOptions } from '../../session/options.ts';
+import { withDosPaths } from '../../session/path-translation.ts';
 import { folderWith } from '../support/command.ts';
 import { startDos } from '../support/dos.ts';
 import { close, contents, create, find, write } from '../support/dos-calls.ts';
@@ -22,13 +24,14 @@ const FILES = {
 };
 
 /** A machine that is started with --paths from the folder "my work". In the arguments, ~/ is the folder above that. */
-function start(args: string[], options = {}) {
+function start(args: string[], { mounts = { C: '.' }, isConfined = false } = {}) {
   const [folder, before] = [join(folderWith(FILES), 'my work'), process.cwd()];
   process.chdir(folder);
   try {
     const given = args.map((argument) => argument.replace('~/', `${dirname(folder)}/`));
-    const dos = startDos({ paths: true, args: given, mounts: { C: '.' }, confined: false, ...options });
-    return { dos, folder, tail: dos.text(0x81, dos.text(0x80, 1).charCodeAt(0)).trim() };
+    const dos = startDos({ mounts });
+    const task = withDosPaths(dos.kernel, { args: given, isConfined }, checkOptions({}));
+    return { dos, folder, tail: task.args.join(' ') };
   } finally {
     process.chdir(before);
   }
@@ -103,7 +106,7 @@ describe('--paths', () => {
   });
 
   it('mounts nothing for a scenario, which has to stay on its own drives', () => {
-    const { tail } = start(['../include/stdio.h'], { confined: true, mounts: {} });
+    const { tail } = start(['../include/stdio.h'], { isConfined: true, mounts: {} });
     expect(tail).to.equal('../include/stdio.h');
   });
 });

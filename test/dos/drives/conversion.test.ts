@@ -1,14 +1,16 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { convertDrives } from '../../../session/conversion.ts';
 import { folderWith } from '../../support/command.ts';
 import { latin1, startDos } from '../../support/dos.ts';
 import { close, contents, create, must, newDta, open, read, seek, write } from '../../support/dos-calls.ts';
 import { fingerprint } from '../../support/host.ts';
 
-function start(files, options = {}) {
+function start(files, patterns = ['*.c', '*.H']) {
   const folder = folderWith(files);
-  const dos = startDos({ mounts: { C: folder }, convert: '*.c,*.H', ...options });
+  const dos = startDos({ mounts: { C: folder } });
+  convertDrives(dos.kernel, patterns);
   const save = (name, text) => {
     const handle = create(dos, name);
     write(dos, handle, text);
@@ -52,7 +54,7 @@ describe('a file that --convert matches', () => {
   });
 
   it('may be picked by the end of its path', () => {
-    const { dos } = start({ 'src/a': 'a\n', a: 'a\n' }, { convert: 'src/*' });
+    const { dos } = start({ 'src/a': 'a\n', a: 'a\n' }, ['src/*']);
     expect([contents(dos, 'SRC\\A'), contents(dos, 'A')]).to.eql(['a\r\n', 'a\n']);
   });
 
