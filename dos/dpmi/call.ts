@@ -1,4 +1,5 @@
 /** What the host's services are given, and the small steps that they share. */
+
 import type { Bios } from '../../bios/bios.js';
 import type { Cpu } from '../../core/cpu/cpu.js';
 import { Flag } from '../../core/cpu/flags.js';
@@ -12,6 +13,7 @@ import type { ClientMemory } from './client-memory.js';
 import { currentPlace, dataSelectors, GENERAL_REGISTERS, loadData, loadDataSelectors, loadPlace } from './context.js';
 import { type Descriptors, type Pointer, Rights } from './descriptors.js';
 import type { Dpmi, Kernel } from './entry.js';
+import { STACK_SEGMENT } from './low-memory.js';
 import type { Pages } from './pages.js';
 import type { Stubs } from './stubs.js';
 import type { RealResult, Switcher, Task } from './switcher.js';
@@ -103,7 +105,7 @@ export function* reflect(
     target: client.passedUp.get(vector) ?? bios.services.getVector(vector),
     asInterrupt: true,
     flags: cpu.flags.value,
-    segments: segments ?? [client.area, client.area, 0, 0],
+    segments: segments ?? [STACK_SEGMENT, STACK_SEGMENT, 0, 0],
   });
   cpu.flags.assign(Flag.Arithmetic, result.flags);
   return result;

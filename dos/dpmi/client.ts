@@ -1,5 +1,4 @@
 import type { Pointer } from './descriptors.js';
-import { PrivateArea } from './entry.js';
 import type { Range } from './pages.js';
 
 export const LOCKED_STACK_SIZE = 0x4000;
@@ -44,8 +43,6 @@ export class Client {
   /** The segment that the PSP named before the host put a selector there. */
   environment = 0;
 
-  /** Where the next call to real mode has its stack. */
-  realSp: number = PrivateArea.StackSize;
   /** The stack that handlers are called on. */
   lockedSelector = 0;
   isLockedStackInUse = false;
@@ -56,8 +53,8 @@ export class Client {
     /** 2 or 4: the size of its offsets, and of the words in its frames. */
     readonly wordSize: number,
     readonly psp: number,
-    /** The segment of its PrivateArea. */
-    readonly area: number,
+    /** How far down the host's real-mode stack was in use when it began. */
+    readonly firstRealSp: number,
     readonly lockedStack: Range,
     /** The real-mode vectors as it found them. */
     readonly firstVectors: readonly number[],

@@ -10,10 +10,10 @@ import { advance } from './client-memory.js';
 import type { Pointer } from './descriptors.js';
 import { processCalls } from './dos-processes.js';
 import { DOS_VECTOR } from './dos-vector.js';
-import { PrivateArea } from './entry.js';
 import { getHandler, setHandler } from './interrupts.js';
+import { BUFFER_SEGMENT, BUFFER_SIZE } from './low-memory.js';
 import type { Task } from './switcher.js';
-import { type Argument, at, bufferOf, choosing, returning, TEXT, translate, translator } from './translation.js';
+import { type Argument, at, choosing, returning, TEXT, translate, translator } from './translation.js';
 
 const [dsDx, dsSi, esDi] = [at(Seg.DS, Reg.DX), at(Seg.DS, Reg.SI), at(Seg.ES, Reg.DI)];
 /** For calls that report failure in the carry flag, and for the older ones. */
@@ -33,7 +33,7 @@ const enum Size {
   ExtendedError = 22,
   Name = 128,
 }
-const DTA_AT = PrivateArea.BufferSize - 0x80;
+const DTA_AT = BUFFER_SIZE - 0x80;
 const EXTENDED_FCB = 0xff;
 const SET_COUNTRY = 0xffff;
 const READ = 0x3f;
@@ -64,21 +64,20 @@ function* transfer(call: Call): Task {
   const reads = regs.ah === READ;
   const start = getPointer(call, Seg.DS, Reg.DX);
   const count = getOffset(call, Reg.CX);
-  const buffer = bufferOf(call);
   let done = 0;
   for (let isComplete = true; isComplete; ) {
-    const size = Math.min(count - done, PrivateArea.BufferSize);
+    const size = Math.min(count - done, BUFFER_SIZE);
     const pointer = advance(start, done);
     // A client may ask for more than its segment holds, when it knows that the file is shorter.
     if (reads) clientMemory.checkWrite(pointer, Math.min(size, 1));
-    else memory.writeBytes(linear(buffer), clientMemory.read(pointer, size));
+    else memory.writeBytes(linear(BUFFER_SEGMENT), clientMemory.read(pointer, size));
     regs.load({ ax, cx: size, dx: 0 });
-    yield* reflect(call, DOS_VECTOR, [buffer, buffer, 0, 0]);
+    yield* reflect(call, DOS_VECTOR, [BUFFER_SEGMENT, BUFFER_SEGMENT, 0, 0]);
     [state[Reg.CX], state[Reg.DX]] = [cxBefore, dx];
     if (cpu.flags.carry) break;
     const moved = Math.min(regs.ax, size);
     regs.ax = ax;
-    if (reads) clientMemory.write(pointer, memory.readBytes(linear(buffer), moved).slice());
+    if (reads) clientMemory.write(pointer, memory.readBytes(linear(BUFFER_SEGMENT), moved).slice());
     done += moved;
     isComplete = moved === size && done < count;
   }
@@ -89,10 +88,10 @@ function* transfer(call: Call): Task {
 function searching(size: number, ...list: Argument[]): Service {
   return function* (call): Task {
     const { cpu, client, clientMemory, kernel } = call;
-    const address = linear(bufferOf(call), DTA_AT);
+    const address = linear(BUFFER_SEGMENT, DTA_AT);
     const { dta } = kernel.state;
     cpu.memory.writeBytes(address, clientMemory.read(client.dta, size));
-    kernel.state.dta = farPointer(bufferOf(call), DTA_AT);
+    kernel.state.dta = farPointer(BUFFER_SEGMENT, DTA_AT);
     try {
       yield* translate(call, DOS_VECTOR, list, false);
     } finally {
@@ -125,9 +124,7 @@ export const callDos = choosing(DOS_VECTOR, 'ah', {
   ...processCalls,
   ...Object.fromEntries([0x39, 0x3a, 0x3b, 0x3c, 0x3d, 0x41, 0x43, 0x5b].map((number) => [number, path])),
   ...Object.fromEntries([0x1b, 0x1c, 0x1f, 0x32].map((number) => [number, returning(DOS_VECTOR, Seg.DS, Reg.BX)])),
-  0x09: passingAlways(
-    dsDx(({ clientMemory }, pointer) => clientMemory.lengthOf(pointer, 0x24, PrivateArea.BufferSize)),
-  ),
+  0x09: passingAlways(dsDx(({ clientMemory }, pointer) => clientMemory.lengthOf(pointer, 0x24, BUFFER_SIZE))),
   0x0a: readLine,
   0x0c: byAl({ 0x0a: readLine }),
   0x11: searchByFcb,

@@ -20,8 +20,9 @@ import { allocateDosBlock, freeDosBlock, resizeDosBlock } from './dos-blocks.js'
 import { DOS_VECTOR, TERMINATE } from './dos-vector.js';
 import { Refusal } from './errors.js';
 import { segmentOf } from './lifecycle.js';
+import { BUFFER_SEGMENT } from './low-memory.js';
 import type { Task } from './switcher.js';
-import { at, bufferOf, choosing, TEXT, translate } from './translation.js';
+import { at, choosing, TEXT, translate } from './translation.js';
 
 /** Where EXEC's arguments go in the buffer, after the program's name. */
 const enum ExecAt {
@@ -103,23 +104,22 @@ function execParameters(call: Call): { environment: number; pointers: Pointer[] 
 function* execute(call: Call): Task {
   const { cpu, regs, clientMemory, descriptors, kernel } = call;
   const { memory, state } = cpu;
-  const buffer = bufferOf(call);
   const { environment, pointers } = execParameters(call);
   const [tail, ...fcbs] = pointers.map((pointer) => (descriptors.isSegment(pointer.selector) ? pointer : undefined));
   const text = tail ? clientMemory.read(advance(tail, 1), Math.min(clientMemory.read(tail, 1)[0], MAX_TAIL)) : [];
-  memory.writeBytes(linear(buffer, ExecAt.Tail), [text.length, ...text, 0x0d]);
+  memory.writeBytes(linear(BUFFER_SEGMENT, ExecAt.Tail), [text.length, ...text, 0x0d]);
   for (const [i, place] of [ExecAt.FirstFcb, ExecAt.SecondFcb].entries()) {
     const fcb = fcbs[i];
     memory.writeBytes(
-      linear(buffer, place),
+      linear(BUFFER_SEGMENT, place),
       fcb ? clientMemory.read(fcb, FCB_NAME_SIZE) : new Uint8Array(FCB_NAME_SIZE),
     );
   }
   const segment = segmentOf(call, environment) ?? segmentOf(call, Psp.at(memory, kernel.state.psp).environment) ?? 0;
   const farPointers = [ExecAt.Tail, ExecAt.FirstFcb, ExecAt.SecondFcb].flatMap((place) =>
-    littleEndian(farPointer(buffer, place), 4),
+    littleEndian(farPointer(BUFFER_SEGMENT, place), 4),
   );
-  memory.writeBytes(linear(buffer, ExecAt.Parameters), [...littleEndian(segment, 2), ...farPointers]);
+  memory.writeBytes(linear(BUFFER_SEGMENT, ExecAt.Parameters), [...littleEndian(segment, 2), ...farPointers]);
   function* run(): Task<number[]> {
     regs.bx = ExecAt.Parameters;
     yield* translate(call, DOS_VECTOR, [at(Seg.DS, Reg.DX)(TEXT)]);

@@ -15,11 +15,6 @@ export type Farewell = Routine<number>;
 
 /** 0.90. */
 export const VERSION = 90;
-/** The conventional memory that a client gives the host, in bytes: a stack for real mode, and then a buffer. */
-export const enum PrivateArea {
-  StackSize = 0x1000,
-  BufferSize = 0x2000,
-}
 /** In KB: what the HMA, the host's tables and one client take, and the most that a machine can have. */
 const LEAST_MEMORY = 192;
 const MOST_MEMORY = 256 * 1024;
@@ -66,7 +61,7 @@ export class Dpmi {
       ax: 0,
       bx: Number(cpu.isAtLeast(Generation.I386)),
       dx: VERSION,
-      si: (PrivateArea.StackSize + PrivateArea.BufferSize) / 16,
+      si: 0,
       es: this.entry >>> 16,
       di: this.entry,
     });

@@ -2,6 +2,7 @@
  * A DPMI 0.9 host. Clients run in ring 3, and this is their ring 0: the processor offers it every interrupt before it
  * looks in any table, and the stubs that clients call or return to lead here too.
  */
+
 import type { Bios } from '../../bios/bios.js';
 import { Code } from '../../bios/rom.js';
 import type { Routine } from '../../bios/services.js';
@@ -24,9 +25,10 @@ import { loadDataSelectors, loadPlace, type Place } from './context.js';
 import type { Descriptors } from './descriptors.js';
 import { Dispatcher } from './dispatcher.js';
 import { DOS_VECTOR, TERMINATE } from './dos-vector.js';
-import { type Dpmi, type Farewell, type Kernel, PrivateArea } from './entry.js';
+import type { Dpmi, Farewell, Kernel } from './entry.js';
 import { Failure, Refusal } from './errors.js';
 import { describeClient, endInterrupts, releaseClient, showPlace } from './lifecycle.js';
+import { openLowMemory, STACK_SEGMENT, STACK_SIZE } from './low-memory.js';
 import { Pages } from './pages.js';
 import { Stub, Stubs } from './stubs.js';
 import { pushReturn, Switcher, toPointer } from './switcher.js';
@@ -66,6 +68,7 @@ export class Host implements Call, Supervisor {
     this.bios = bios;
     this.cpu = cpu;
     this.regs = regs;
+    openLowMemory(bios.memory);
     this.stubs = new Stubs(bios.rom);
     this.callbacks = new Callbacks(services, (task) => this.dispatcher.start(task));
     this.pages = new Pages(cpu, extended, () => this.switcher.enterProtected());
@@ -98,7 +101,7 @@ export class Host implements Call, Supervisor {
     return this.switcher.client;
   }
 
-  /** The real-mode entry point. Bit 0 of AX asks for 32-bit offsets, and ES is the private area. */
+  /** The real-mode entry point. Bit 0 of AX asks for 32-bit offsets. */
   admit(): void {
     const { cpu, regs } = this;
     const wasA20Open = cpu.memory.a20;
@@ -159,7 +162,13 @@ export class Host implements Call, Supervisor {
     const room = pages.claimFromTop(LOCKED_STACK_SIZE + (this.tenancy ? 0 : TABLES_SIZE));
     const vectors = Array.from({ length: 256 }, (_, vector) => bios.services.getVector(vector));
     const lockedStack = { address: room.address, size: LOCKED_STACK_SIZE };
-    const client = new Client(regs.ax & 1 ? 4 : 2, this.kernel.state.psp, regs.es, lockedStack, vectors);
+    const client = new Client(
+      regs.ax & 1 ? 4 : 2,
+      this.kernel.state.psp,
+      this.tenancy?.switcher.realSp ?? STACK_SIZE,
+      lockedStack,
+      vectors,
+    );
     if (!cpu.coprocessor) client.coprocessorBits = 0;
     this.dpmi.refused = 0;
     this.clients.push(client);
@@ -177,6 +186,7 @@ export class Host implements Call, Supervisor {
     const { tables, switcher, wasA20Open } = this.current;
     withA20(bios, () => releaseClient(this, client, wasCutShort));
     this.dispatcher.forget(client);
+    switcher.realSp = client.firstRealSp;
     this.clients = this.clients.filter((each) => each !== client);
     const latest = this.clients.at(-1);
     if (latest) {
@@ -192,7 +202,7 @@ export class Host implements Call, Supervisor {
   /** Dismisses the current client, and goes to real-mode code that is to end its process, as if by an interrupt. */
   private leave(target: number, wasCutShort: boolean): void {
     const { client, cpu } = this;
-    const stack = { selector: client.area, offset: PrivateArea.StackSize };
+    const stack = { selector: STACK_SEGMENT, offset: client.firstRealSp };
     this.switcher.enterReal({ code: toPointer(target), stack, flags: 0 }, [client.psp, client.psp, 0, 0]);
     pushReturn(cpu, 2, toPointer(this.realStubs.return), Flag.Interrupt);
     this.dismiss(client, wasCutShort);

@@ -1,4 +1,5 @@
 /** Changes of mode. DOS and the BIOS run in true real mode, just as they do when there is no client. */
+
 import type { Bios } from '../../bios/bios.js';
 import { type Cpu, Cr0 } from '../../core/cpu/cpu.js';
 import { Flag } from '../../core/cpu/flags.js';
@@ -18,6 +19,7 @@ import {
 } from './context.js';
 import type { Pointer } from './descriptors.js';
 import { Breakdown } from './errors.js';
+import { STACK_SEGMENT, STACK_SIZE } from './low-memory.js';
 import type { Pages } from './pages.js';
 import type { Tables } from './tables.js';
 
@@ -50,8 +52,9 @@ export interface SwitcherParts {
 }
 
 const SWITCH_CLOCKS = 200;
-/** What real-mode code may count on having. */
+/** What real-mode code may count on having, and what is left alone if it comes back up from a stack of its own. */
 const REAL_STACK_ROOM = 0x200;
+const REAL_STACK_KEPT = 0x100;
 
 export function toPointer(far: number): Pointer {
   return { selector: far >>> 16, offset: far & 0xffff };
@@ -64,6 +67,8 @@ export function pushReturn(cpu: Cpu, size: number, { selector, offset }: Pointer
 }
 
 export class Switcher {
+  /** Where the next call to real mode has its stack. */
+  realSp = STACK_SIZE;
   private readonly cpu: Cpu;
 
   constructor(
@@ -99,8 +104,8 @@ export class Switcher {
 
   /** Keeps later calls clear of what real-mode code has on the host's stack. */
   noteRealStack(): void {
-    const { cpu, client } = this;
-    if (cpu.selector(Seg.SS) === client.area) client.realSp = cpu.getRegister(Reg.SP, 2) & ~1;
+    const { cpu } = this;
+    if (cpu.selector(Seg.SS) === STACK_SEGMENT) this.realSp = cpu.getRegister(Reg.SP, 2) & ~1;
   }
 
   /** The general registers go there and come back. All else is as it was afterwards. */
@@ -108,19 +113,21 @@ export class Switcher {
     const { cpu, client } = this;
     const place = currentPlace(cpu);
     const selectors = dataSelectors(cpu);
-    const { realSp, lastStack, isLockedStackInUse } = client;
-    const { selector, offset } = stack ?? { selector: client.area, offset: realSp };
+    const { lastStack, isLockedStackInUse } = client;
+    const { realSp } = this;
+    const { selector, offset } = stack ?? { selector: STACK_SEGMENT, offset: realSp };
     const top = offset - (parameters?.length ?? 0);
     if (stack === undefined && top < REAL_STACK_ROOM)
       throw new Breakdown('calls between the modes are nested too deeply');
-    if (stack === undefined) client.realSp = top - REAL_STACK_ROOM;
+    if (stack === undefined) this.realSp = top - REAL_STACK_KEPT;
     const masked = Flag.Trap | (asInterrupt ? Flag.Interrupt : 0);
     this.enterReal({ code: toPointer(target), stack: { selector, offset: top }, flags: flags & ~masked }, segments);
     if (parameters) cpu.memory.writeBytes(linear(selector, top & 0xffff), parameters);
     pushReturn(cpu, 2, toPointer(this.parts.realReturn), asInterrupt ? flags & ~Flag.Trap : undefined);
     yield linear(selector, top & 0xffff);
     const result = { flags: cpu.flags.value, segments: dataSelectors(cpu) };
-    this.client = Object.assign(client, { realSp, lastStack, isLockedStackInUse });
+    this.realSp = realSp;
+    this.client = Object.assign(client, { lastStack, isLockedStackInUse });
     this.enterProtected();
     loadDataSelectors(cpu, selectors);
     loadPlace(cpu, place);
@@ -135,7 +142,8 @@ export class Switcher {
     const { cpu } = this;
     const restore = rememberRealMode(cpu);
     const interrupted = this.client;
-    const { realSp, lastStack, isLockedStackInUse } = client;
+    const { lastStack, isLockedStackInUse } = client;
+    const { realSp } = this;
     this.client = client;
     this.noteRealStack();
     this.enterProtected();
@@ -143,7 +151,8 @@ export class Switcher {
     loadStack(cpu, client.stackFor(lastStack));
     client.isLockedStackInUse = true;
     const result = yield* task;
-    Object.assign(client, { realSp, lastStack, isLockedStackInUse });
+    this.realSp = realSp;
+    Object.assign(client, { lastStack, isLockedStackInUse });
     this.client = interrupted;
     cpu.charge(SWITCH_CLOCKS);
     restore();

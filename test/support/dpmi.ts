@@ -2,11 +2,11 @@ import { expect } from 'chai';
 import { MemoryDrive, run } from '../../index.ts';
 import { assemble } from './asm.ts';
 
-/** The start of a .COM program that keeps 64 KB and becomes a client, with its private area at 8000h. It exits with 99 if it cannot. */
+/** The start of a .COM program that keeps 64 KB and becomes a client. It exits with 99 if it cannot. */
 export function enterProtectedMode(bits) {
   return `mov ah,4Ah | mov bx,1000h | int 21h | mov [realSegment],cs
     mov ax,1687h | int 2Fh | or ax,ax | jnz refused | mov [entry],di | mov [entry+2],es
-    mov ax,cs | add ax,800h | mov es,ax | mov ax,${Number(bits === 32)} | call far [entry] | jnc entered
+    mov ax,${Number(bits === 32)} | call far [entry] | jnc entered
     refused: mov ax,4C63h | int 21h
     entry: dd 0 | realSegment: dw 0 | entered:`;
 }

@@ -43,6 +43,14 @@ describeForBothSizes("DPMI's interrupts", (run, size) => {
     expect(await run(source, { keys: '{Ctrl+C}x' })).to.include({ ticks: 1, key: 0x78 });
   });
 
+  it('include INT 24h from real mode, whose answer goes back', async () => {
+    const result =
+      await run(`${setVector(0x24, 'critical')} | ${callReal('real')} | mov al,[structure+1Ch] | mov [@answer],al
+      ${DONE} | real: push 1234h | mov di,2 | int 24h | pop bx | retf
+      critical: mov ds,cs:[@data] | mov [@error],di | mov ax,[esp+${3 * size}] | mov [@saved],ax | mov al,1 | iret*`);
+    expect(result).to.include({ error: 2, saved: 0x1234, answer: 1 });
+  });
+
   it('are held off by the virtual interrupt flag, and end a HLT', async () => {
     const result = await run(`${setVector(0x1c, 'tick')} | ${call(0x900)} | mov [@was],al | push ax
       ${call(0x902)} | mov [@is],al | mov ecx,200000 | delay: dec ecx | jnz delay | mov al,[@ticks] | mov [@held],al
