@@ -29,6 +29,7 @@ type Part = Pick<Source, 'fields' | 'positions' | 'mistake'>;
 /** Key names, labels and DOS paths are where YAML's own notation gets in the way. */
 function describeSyntaxError({ code, message, pos: [offset] }: YAMLError, text: string): string {
   if (code === 'BAD_DQ_ESCAPE') return `${message}; put single quotes round text that has a backslash`;
+  if (code === 'BLOCK_IN_FLOW') return `${message}; put quotes round text that has a colon`;
   const start = text.lastIndexOf('\n', offset) + 1;
   if (/\b(type|wait): +\{/.test(text.slice(start, offset)))
     return `${message}; put quotes round text that begins with {`;

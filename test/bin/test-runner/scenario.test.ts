@@ -56,6 +56,7 @@ describe('a mistake in a scenario', () => {
     [`${GOOD}steps:\n- wait: Records: 0`, 5, "put quotes round text that has a colon, as in wait: 'Records: 0'"],
     [`${GOOD}steps:\n- wait: It's your name:`, 5, "as in wait: 'It''s your name:'"],
     [`${GOOD}steps:\n- wait:\n    Records: 0`, 6, 'put quotes round text that has a colon'],
+    [`${GOOD}steps:\n- wait: {lacks: Records: 0}`, 5, 'put quotes round text that has a colon'],
     [`${GOOD}steps:\n- wait: {Done}`, 5, 'put quotes round text that begins with {'],
     [`${GOOD}steps:\n- wait: {row: 1}`, 5, 'give one of equals, contains, lacks, matches'],
     [`${GOOD}steps:\n- wait: {matches: "("}`, 5, 'Invalid regular expression'],
