@@ -41,7 +41,7 @@ buildSync({
   outExtension: { '.js': '.cjs' },
 });
 buildSync({ ...launcher, alias: {}, entryPoints: ['fast-png'], outfile: 'dist/png.cjs' });
-for (const [name, text] of link('bin/main.ts', command)) writeFileSync(`dist/${name}.cjs`, text);
+for (const [name, text] of await link('bin/main.ts', command)) writeFileSync(`dist/${name}.cjs`, text);
 chmodSync('dist/dosrun.cjs', 0o755);
 buildSync({ ...common, entryPoints: ['index.ts', 'core/index.ts'], outdir: 'dist', format: 'esm', splitting: true });
 

@@ -1,7 +1,8 @@
 // Builds the command's code in the form that bin/bundle.ts loads. esbuild splits it at each `import()`, but only into
 // ES modules, which start slowly and take no code cache. So each of its chunks is made into a function.
+import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { buildSync, transformSync } from 'esbuild';
+import { build, transformSync } from 'esbuild';
 
 const source = (name) => (name.startsWith('./') ? `__load("${basename(name, '.js')}")` : `require("${name}")`);
 
@@ -20,10 +21,28 @@ function asFunction(chunk) {
   return `function (__load, require, __filename) { "use strict";\n${body}}`;
 }
 
+/**
+ * For code that few runs use, and that cannot be waited for. `import * as x from './x.js'; // on demand` is an ordinary
+ * import everywhere else, and here loads the module when a member of `x` is first used.
+ */
+const onDemand = {
+  name: 'on demand',
+  setup({ onLoad }) {
+    onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      loader: 'ts',
+      contents: readFileSync(path, 'utf8').replace(
+        /^import \* as (\w+) from ('.+'); \/\/ on demand$/gm,
+        'const $1 = /* @__PURE__ */ new Proxy({}, { get: (_, name) => import($2)[name] });',
+      ),
+    }));
+  },
+};
+
 /** Returns the text of each file by name. `main` has every chunk that a run starts with, and the others one each. */
-export function link(entry, options) {
-  const { outputFiles, metafile } = buildSync({
+export async function link(entry, options) {
+  const { outputFiles, metafile } = await build({
     ...options,
+    plugins: [onDemand],
     entryPoints: { main: entry },
     format: 'esm',
     splitting: true,

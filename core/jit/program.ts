@@ -6,7 +6,7 @@ import type { Workshop } from './workshop.js';
 const MAX_INSTRUCTIONS = 150_000;
 const MAX_WINDOWS = 4000;
 /** A run that earns less than this is not worth a note. */
-const NOTEWORTHY = 3000;
+const NOTEWORTHY = 1000;
 
 /** What is remembered of a window of code. Times are estimates, in microseconds; see economy.ts. */
 export interface Notes {

@@ -30,14 +30,7 @@ export class Workshop {
     const isShared = !(memory.wasm.buffer instanceof ArrayBuffer);
     this.sites = new Sites(memory.wasm.buffer);
     this.imports = importsFor(machine, this.table);
-    const traits = [
-      model.instructionSet,
-      machine.fpu?.name,
-      memory.size >> 10,
-      state[Slot.PolledBelow],
-      isShared,
-      !host.compilers,
-    ];
+    const traits = [model.instructionSet, machine.fpu?.name, memory.size >> 10, state[Slot.PolledBelow], isShared];
     this.kind = [model.name, ...traits.map((trait) => Number(trait ?? 0))].join('-');
     if (machine.fpu) machine.fpu.start = this.startSeed;
   }

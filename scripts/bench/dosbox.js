@@ -6,12 +6,18 @@ import { newFolder, race, timed } from './measure.js';
 
 export const hasDosbox = spawnSync('dosbox', ['--version']).status === 0;
 
-const settings = join(newFolder(), 'dosbox.conf');
-writeFileSync(settings, '[cpu]\ncore=dynamic\ncycles=fixed 20000000\n[mixer]\nnosound=true\n');
+const SETTINGS = `[cpu]\ncore=dynamic\ncycles=fixed 20000000\n[mixer]\nnosound=true\n[midi]\nmididevice=none
+[serial]\nserial1=disabled\nserial2=disabled\n[autoexec]\nmount c .\nc:`;
+
+/** The time includes DOSBox's start-up. */
+export function runInDosbox(lines, cwd) {
+  const settings = join(newFolder(), 'dosbox.conf');
+  writeFileSync(settings, [SETTINGS, ...lines, 'exit\n'].join('\n'));
+  return timed('dosbox', ['-conf', settings], cwd);
+}
 
 function runLine(line, cwd) {
-  const lines = ['mount c .', 'c:', `${line} > OUTPUT.TXT`, 'exit'];
-  const { seconds } = timed('dosbox', ['-conf', settings, ...lines.flatMap((each) => ['-c', each])], cwd);
+  const { seconds } = runInDosbox([`${line} > OUTPUT.TXT`], cwd);
   return { seconds, output: readFileSync(join(cwd, 'OUTPUT.TXT'), 'latin1') };
 }
 

@@ -6,23 +6,24 @@ import { join, resolve } from 'node:path';
 
 export const COMMAND = resolve('dist/dosrun.cjs');
 export const workload = (name) => resolve(`programs/bench/${name}.com`);
-const ROUNDS = Number(process.env.DOSRUN_ROUNDS ?? 3);
-
-// Extra certificates treble Node's own start-up, which would flatter any ratio to it.
-const { NODE_EXTRA_CA_CERTS, ...inherited } = process.env;
-export const env = { ...inherited, SDL_VIDEODRIVER: 'dummy', SDL_AUDIODRIVER: 'dummy' };
+export const ROUNDS = Number(process.env.DOSRUN_ROUNDS ?? 3);
 
 const scratch = mkdtempSync(join(tmpdir(), 'dosrun-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 export const newFolder = () => mkdtempSync(join(scratch, 'f'));
 
+// Extra certificates treble Node's own start-up, which would flatter any ratio to it.
+const { NODE_EXTRA_CA_CERTS, ...inherited } = process.env;
+export const env = { ...inherited, SDL_VIDEODRIVER: 'dummy', SDL_AUDIODRIVER: 'dummy', XDG_CACHE_HOME: newFolder() };
+
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const geometricMean = (values) => values.reduce((product, value) => product * value) ** (1 / values.length);
 
-/** Returns the seconds that it took, and its output. */
-export function timed(command, args, cwd) {
+/** Returns the seconds that it took, and its output. dosrun has an empty cache, unless it is given a folder for one. */
+export function timed(command, args, cwd, cache = newFolder()) {
+  const options = { cwd, env: { ...env, XDG_CACHE_HOME: cache }, maxBuffer: 1 << 26, input: '' };
   const began = performance.now();
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd, env, maxBuffer: 1 << 26, input: '' });
+  const { status, stdout, stderr } = spawnSync(command, args, options);
   if (status !== 0) throw new Error(`${args.join(' ')} ended with status ${status}: ${stderr}`);
   return { seconds: (performance.now() - began) / 1000, output: stdout.toString() };
 }

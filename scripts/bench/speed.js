@@ -6,7 +6,7 @@ import { hasDosbox, timedDosbox } from './dosbox.js';
 import { geometricMean, newFolder, peakMemory, race, show, timed, timedDosrun, workload } from './measure.js';
 
 const INTEGER = { sieve: 'DBD0', calls: '7B7A', arith: 'E91C', strings: '9F9A', threaded: '4DE9' };
-const OTHER = { patch: 'D89F', mandel: '554D', files: '2716', paged: 'E80B' };
+const OTHER = { patch: 'D89F', mandel: '554D', files: '2716', paged: 'E80B', planar: 'E395', mode13: 'E15A' };
 
 function checked(checksum, run) {
   return () => {
@@ -50,7 +50,7 @@ export function startup() {
   show('hello, peak memory (MB)', peakMemory([workload('hello')]));
 }
 
-/** DOSRUN_JOBS names a folder of the user's own programs, with lists of DOS lines to run there. */
+/** DOSRUN_JOBS names a folder of the user's own programs, with a list of DOS lines to run there. */
 const JOBS = process.env.DOSRUN_JOBS;
 
 function linesOf(list) {
@@ -71,19 +71,5 @@ export function jobs() {
   for (const line of lines) {
     const [ours, theirs] = race([() => timedDosrun(['-c', line], copyOfJobs()), () => timedDosbox(line, copyOfJobs())]);
     show(line, ours, theirs, theirs / ours, peakMemory(['-c', line], copyOfJobs()));
-  }
-}
-
-export function short() {
-  const lines = linesOf('short.txt');
-  if (lines.length === 0) return console.log('Short jobs need short.txt in DOSRUN_JOBS.');
-  show('Short jobs', 'dosrun s', '--no-jit s', 'ratio');
-  const cwd = copyOfJobs();
-  for (const line of lines) {
-    const [translated, interpreted] = race(
-      [[], ['--no-jit']].map((options) => () => timedDosrun([...options, '-c', line], cwd)),
-      21,
-    );
-    show(line, translated, interpreted, translated / interpreted);
   }
 }

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Decoder } from '../../../core/cpu/decoder.ts';
@@ -5,7 +6,10 @@ import { Instruction, Kind } from '../../../core/cpu/instruction.ts';
 import { MODELS } from '../../../core/cpu/models.ts';
 import { FpuAt } from '../../../core/fpu/layout.ts';
 import { Slot } from '../../../core/layout.ts';
-import { ENGINES, machineFor, regionsOf, runFor } from '../../support/engines.ts';
+import { Machine } from '../../../core/machine.ts';
+import { Seeds } from '../../../session/host/seeds.ts';
+import { ROOT } from '../../support/command.ts';
+import { attachEngine, ENGINES, memoryStore, regionsOf, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
 import { gate, IDT, loadProtected, PAGE_TABLE, poke, SELECTORS } from '../../support/protected.ts';
 
@@ -106,8 +110,13 @@ function segmentsOf({ memory, mmu, state }) {
   return segments;
 }
 
-function history(engine, seed, mode) {
-  const machine = machineFor(engine, { cpu: mode.cpu, fpu: MODELS[mode.cpu].fpu, extended: 64 });
+/** With a store in `host`, it takes what earlier runs of the seed have left there, and adds to that. */
+function history(engine, seed, mode, host = {}) {
+  const machine = new Machine({ cpu: mode.cpu, fpu: MODELS[mode.cpu].fpu, extended: 64, ...mode.machine });
+  machine.cpu.state[Slot.PolledBelow] = mode.polledBelow ?? 0;
+  machine.cpu.mmu.refresh();
+  const translator = attachEngine(machine, engine, host);
+  translator?.enter(String(seed), 0);
   const { random, start } = prepare(machine, seed, mode);
   const states = [];
   for (let slice = 0; slice < 12; slice++) {
@@ -122,6 +131,8 @@ function history(engine, seed, mode) {
     // Random code soon settles into a short loop.
     if (random(2) === 0) machine.setRegisters({ ip: start(), ...(!mode.bits && { cs: 0 }) });
   }
+  translator?.save();
+  machine.interpreter.innerLoop?.save();
   return { states, memory: Buffer.from(machine.memory), regions: regionsOf(machine) };
 }
 
@@ -136,21 +147,49 @@ const MODES = {
   'a 386 in 16-bit code with scattered pages': { cpu: '386', bits: 16, paging: true, scattered: true },
 };
 
+const SEEDED_MODES = { 'real mode': {} };
+
+function expectSame({ states, memory }, expected, title) {
+  for (const [slice, state] of states.entries())
+    expect(state, `${title}, slice ${slice}`).to.deep.equal(expected.states[slice]);
+  expect(memory.equals(expected.memory), `memory under the ${title}`).to.equal(true);
+}
+
+const forEachSeed = (check) => fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), check), fuzzing(RUNS));
+
 describe('random programs, which may modify themselves', () => {
   for (const [title, mode] of Object.entries(MODES)) {
-    it(`go through the same states, clock for clock, in every engine on ${title}`, () => {
+    it(`go through the same states, clock for clock, in every engine and from a cache on ${title}`, () => {
       let regions = 0;
-      const agree = (seed) => {
-        const [expected, ...others] = ENGINES.map((engine) => history(engine, seed, mode));
-        for (const [i, { states, memory }] of others.entries()) {
-          for (const [slice, state] of states.entries())
-            expect(state, `${ENGINES[i + 1]}, slice ${slice}`).to.deep.equal(expected.states[slice]);
-          expect(memory.equals(expected.memory), `memory under the ${ENGINES[i + 1]}`).to.equal(true);
-        }
+      forEachSeed((seed) => {
+        const host = { store: memoryStore() };
+        const [expected, ...others] = ENGINES.map((engine) =>
+          history(engine, seed, mode, engine === 'mixture' ? host : {}),
+        );
+        for (const [i, other] of others.entries()) expectSame(other, expected, ENGINES[i + 1]);
+        expectSame(history('mixture', seed, mode, host), expected, 'cache');
         regions += others[1].regions;
-      };
-      fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), agree), fuzzing(RUNS));
+      });
       expect(regions).to.be.at.least(RUNS);
+    });
+  }
+
+  for (const [title, rest] of Object.entries(SEEDED_MODES)) {
+    it(`go through the same states in the quick loop that the build wrote for ${title}`, () => {
+      const machine = { cpu: undefined, extended: undefined, sharedMemory: true };
+      const mode = { cpu: '386', machine, polledBelow: 0x47, ...rest };
+      const built = new Seeds(join(ROOT, 'dist', 'seeds'));
+      let found = 0;
+      const read = (name) => {
+        // The last seed of a mode has the most.
+        const parts = built.read(name.replace(/-0$/, '-1')) ?? built.read(name);
+        if (parts && name.startsWith('seeded')) found++;
+        return parts;
+      };
+      forEachSeed((seed) =>
+        expectSame(history('interpreter', seed, mode, { seeds: { read } }), history('reference', seed, mode), 'seed'),
+      );
+      expect(found).to.be.at.least(RUNS);
     });
   }
 });

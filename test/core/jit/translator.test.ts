@@ -51,6 +51,17 @@ describe('the translator', () => {
     expect(regions).to.be.within(1, 5);
   });
 
+  it('follows an opcode that is changed and changed back, without translating again and again', () => {
+    // muLISP turns a NOP into a RET for a moment.
+    const body = 'mov byte ptr [patch], 0C3h | call routine | mov byte ptr [patch], 90h | call routine';
+    const routines = 'routine: inc ebx | patch: nop | inc esi | ret';
+    for (const eager of [true, false]) {
+      const { ebx, esi, regions } = loop(body, 300_000, { routines, eager });
+      expect([ebx, esi]).to.eql([600_000, 300_000]);
+      expect(regions).to.be.within(1, 5);
+    }
+  });
+
   it('sees one change to a routine that has long been translated', () => {
     const body = 'call routine | cmp ecx, 1000 | jnz same | mov byte ptr [routine+3], 3 | same:';
     const { ebx, regions } = loop(body, ROUNDS, { routines: 'routine: add ebx, 1 | ret' });
