@@ -4,20 +4,16 @@ import { Fault, Vector } from '../cpu/faults.js';
 import { type Instruction, Kind } from '../cpu/instruction.js';
 import { type FpuName, Generation } from '../cpu/models.js';
 import { Seg, Slot } from '../layout.js';
-import { type Starter, startAfresh } from '../wasm/code.js';
-import { arithmetic } from './arithmetic.js';
+import type { Starter } from '../wasm/code.js';
 import { Cells, Class } from './cells.js';
 import { controls } from './environment.js';
-import { type MathKernel, writeMathKernel } from './functions/kernel.js';
-import { functions } from './functions/rules.js';
-import { writeConstants } from './functions/series.js';
-import { type Kernel, writeKernel } from './kernel.js';
+import * as executors from './executors.js'; // on demand
+import type { MathKernel } from './functions/kernel.js';
+import type { Kernel } from './kernel.js';
 import { CELL_SIZE, Control, EMPTY, FpuAt, Status } from './layout.js';
-import { transfers } from './transfers.js';
 
 export type FpuExecutors = Readonly<Record<string, (fpu: Fpu, insn: Instruction) => void>>;
 
-const EXECUTORS = new Map([arithmetic, transfers, functions].flatMap((table) => Object.entries(table)));
 const CONTROLS = new Map(Object.entries(controls));
 const COPROCESSOR_ERROR = new Fault(Vector.Coprocessor);
 /** These are found before there is a result. */
@@ -37,10 +33,11 @@ export class Fpu implements Coprocessor {
   /** The ERROR pin of a 287 or 387, if the board has wired it to an interrupt. If not, the next WAIT faults. */
   onError: (() => void) | undefined;
   /** The fast engines put in one that can find the kernels ready made. */
-  start: Starter = startAfresh;
+  start: Starter | undefined = undefined;
   private readonly words: Int32Array;
   private builtKernel: Kernel | undefined;
   private builtMathKernel: MathKernel | undefined;
+  private executors: typeof executors.EXECUTORS | undefined;
   private isInterrupting = false;
 
   constructor(
@@ -54,19 +51,13 @@ export class Fpu implements Coprocessor {
     this.initialise();
   }
 
-  /** Built when first needed, since most programs only ask whether there is a coprocessor. */
   get kernel(): Kernel {
-    const memory = this.cpu.memory.wasm;
-    this.builtKernel ??= this.start('kernel', () => writeKernel(memory, !this.is387), { memory }) as Kernel;
+    this.builtKernel ??= executors.startKernel(this, this.start);
     return this.builtKernel;
   }
 
   get mathKernel(): MathKernel {
-    if (this.builtMathKernel) return this.builtMathKernel;
-    const memory = this.cpu.memory.wasm;
-    const imports = { memory, round: this.kernel.round };
-    writeConstants(memory.buffer);
-    this.builtMathKernel = this.start('math', () => writeMathKernel(memory, !this.is387), imports) as MathKernel;
+    this.builtMathKernel ??= executors.startMathKernel(this, this.start);
     return this.builtMathKernel;
   }
 
@@ -122,8 +113,10 @@ export class Fpu implements Coprocessor {
 
   execute(insn: Instruction): void {
     const { mnemonic } = insn.opcode;
-    const execute = EXECUTORS.get(mnemonic);
-    if (execute === undefined) CONTROLS.get(mnemonic)?.(this, insn);
+    const control = CONTROLS.get(mnemonic);
+    if (control === undefined) this.executors ??= executors.EXECUTORS;
+    const execute = this.executors?.get(mnemonic);
+    if (execute === undefined) control?.(this, insn);
     else {
       this.wait();
       execute(this, insn);
