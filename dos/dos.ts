@@ -1,4 +1,5 @@
 import type { Bios } from '../bios/bios.js';
+import { Lazy } from '../bios/lazy.js';
 import type { Services, ServiceTable } from '../bios/services.js';
 import type { Cpu } from '../core/cpu/cpu.js';
 import type { Registers } from '../core/cpu/registers.js';
@@ -78,6 +79,7 @@ export class Dos {
   readonly criticalErrors: CriticalErrors;
   readonly drivers: Drivers;
   readonly a20: A20Keeper;
+  readonly seldom: Lazy<typeof import('./services/seldom.js')>;
   readonly fcbFiles: FcbFiles;
   /** The directories that searches are under way in. */
   readonly searched = new Tickets<Directory>();
@@ -130,6 +132,7 @@ export class Dos {
     this.fileTable = new FileTable(this.memory, this.state, options.version, (file) => this.describe(file));
     this.criticalErrors = new CriticalErrors(this);
     this.drivers = new Drivers(this);
+    this.seldom = new Lazy(this.pc, async () => await import('./services/seldom.js'));
     this.a20 = new A20Keeper(this.state);
     this.fcbFiles = new FcbFiles(this.files);
     this.keyboard = new Keyboard(this);

@@ -18,7 +18,6 @@ import { ioctlServices } from './ioctl.js';
 import { longNameServices } from './long-names.js';
 import { memoryServices } from './memory-blocks.js';
 import { namedFileServices } from './named-files.js';
-import { networkServices } from './network.js';
 import { programServices } from './programs.js';
 import { systemServices } from './system.js';
 
@@ -49,6 +48,11 @@ interface Call {
   readonly endsCriticalError: boolean;
 }
 
+function* serveNetwork(dos: Dos): Routine {
+  const { networkServices } = yield* dos.seldom.get();
+  yield* dos.services.dispatch(networkServices, dos.regs.ah, dos) ?? [];
+}
+
 export class Int21 {
   private readonly services: ServiceTable<Dos>;
   /** Filled as the functions are first called. */
@@ -66,7 +70,9 @@ export class Int21 {
       ...memoryServices,
       ...programServices,
       ...systemServices,
-      ...networkServices,
+      0x5d: serveNetwork,
+      0x5e: serveNetwork,
+      0x5f: serveNetwork,
       ...countryServices(dos),
       ...longNameServices(),
     };

@@ -1,8 +1,7 @@
 /** INT 2Fh. A function that nobody has is left as it came, which says "not installed". */
-import type { Outcome, ServiceTable } from '../../bios/services.js';
+import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
 import { Errno } from '../errors.js';
-import { internalServices } from './internals.js';
 
 const INSTALLED = 0xff;
 const INTERNAL = 0x12;
@@ -35,17 +34,24 @@ function xmsServices(entry: number): ServiceTable<Dos> {
   };
 }
 
+function refuse({ services, regs, cpu }: Dos): void {
+  services.unimplemented = true;
+  if (regs.al === 0 || !REFUSED.includes(regs.ah)) return;
+  regs.ax = Errno.InvalidFunction;
+  cpu.flags.carry = 1;
+}
+
+function* serveInternal(dos: Dos): Routine {
+  const { internalServices } = yield* dos.seldom.get();
+  yield* (internalServices[dos.regs.al] ?? refuse)(dos) ?? [];
+}
+
 /** What other parts put in `dos.multiplex`, before or after, comes first. */
 export function installMultiplex(dos: Dos, xmsEntry: number | undefined): void {
-  const { services, regs, cpu, multiplex } = dos;
+  const { services, regs, multiplex } = dos;
   const own = { ...commonServices, ...(xmsEntry === undefined ? {} : xmsServices(xmsEntry)) };
   services.serve(0x2f, (): Outcome => {
-    const service =
-      multiplex[regs.ax] ?? own[regs.ax] ?? (regs.ah === INTERNAL ? internalServices[regs.al] : undefined);
-    if (service) return service(dos);
-    services.unimplemented = true;
-    if (regs.al === 0 || !REFUSED.includes(regs.ah)) return;
-    regs.ax = Errno.InvalidFunction;
-    cpu.flags.carry = 1;
+    const service = multiplex[regs.ax] ?? own[regs.ax] ?? (regs.ah === INTERNAL ? serveInternal : refuse);
+    return service(dos);
   });
 }

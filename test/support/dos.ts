@@ -2,6 +2,7 @@
 import { Code } from '../../bios/rom.ts';
 import { Flag } from '../../core/cpu/flags.ts';
 import { farPointer, linear } from '../../core/memory.ts';
+import * as seldom from '../../dos/services/seldom.ts';
 import { MemoryDrive } from '../../session/host/memory-drive.ts';
 import { parseKeyScript } from '../../session/input/key-script.ts';
 import { checkOptions } from '../../session/options.ts';
@@ -69,6 +70,8 @@ export class TestDos {
       { ...this.sinks, stdin: typeof stdin === 'string' ? latin1(stdin) : stdin, watchesScreen: false },
     );
     const { services, pc } = this.kernel;
+    // These tests cannot wait for an import.
+    this.kernel.seldom.part = seldom;
     // These tests do not wait for the engines to be loaded.
     pc.machine.interpreter.untilBusy = 0;
     if (translated) attachEngine(pc.machine, 'mixture');
