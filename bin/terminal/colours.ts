@@ -47,11 +47,11 @@ export function colourCodeFor(palette: readonly number[], environment = process.
   return (index, isBackground) => fixedCode(indexes[index], isBackground);
 }
 
-/** tmux takes the fixed colours whatever its TERM says, and makes the best of them. */
-export function rgbCodeFor(environment = process.env): RgbCode {
+/** `hasFixed` is for a terminal that is known to have the fixed colours, whatever its TERM says. */
+export function rgbCodeFor(hasFixed: boolean, environment = process.env): RgbCode {
   const depth = depthOf(environment);
   if (depth === 'exact') return exactColour;
-  const [colours, code] = depth === 'fixed' || environment.TMUX ? [fixedColours(), fixedCode] : [CGA_COLOURS, ownCode];
+  const [colours, code] = depth === 'fixed' || hasFixed ? [fixedColours(), fixedCode] : [CGA_COLOURS, ownCode];
   const known = new Map<number, number>();
   return (rgb, isBackground) => {
     if (known.size > MAX_REMEMBERED) known.clear();

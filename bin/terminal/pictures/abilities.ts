@@ -52,6 +52,11 @@ export class Abilities {
     return this.hasSixels ? 'sixel' : 'blocks';
   }
 
+  /** Those that can tell their name are recent enough, and a multiplexer makes the best of them. */
+  get has256Colours(): boolean {
+    return this.isMultiplexed || this.name !== '';
+  }
+
   /** To be asked again when the terminal's size changes, as its font's may have. */
   ask(): string {
     this.isComplete = false;

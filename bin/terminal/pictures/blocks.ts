@@ -94,11 +94,12 @@ export class BlockPainter implements Painter {
     return cells;
   }
 
-  /** It is centred where it stood, but kept clear of the one before, which ends at `after`. Returns its own end. */
-  private putCaption(cells: Cell[], { x, y, letters }: Caption, after: number): number {
+  /** It is put where it stood, but kept clear of the one before, which ends at `after`. Returns its own end. */
+  private putCaption(cells: Cell[], { x, y, isCentred, letters }: Caption, after: number): number {
     const { columns, rows } = this.area;
     const rowStart = columns * Math.min(rows - 1, Math.floor(y * rows));
-    const wanted = Math.max(0, Math.min(Math.round(x * columns - letters.length / 2), columns - letters.length));
+    const spare = columns - letters.length;
+    const wanted = Math.max(0, Math.min(Math.round(isCentred ? spare / 2 : x * columns), spare));
     const isRoomAfter = after > rowStart && after + 1 + letters.length <= rowStart + columns;
     const start = Math.max(rowStart + wanted, isRoomAfter ? after + 1 : 0);
     for (const [i, { code, ink, paper }] of letters.slice(0, columns).entries()) {

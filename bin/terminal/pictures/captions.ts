@@ -6,9 +6,10 @@ const GLYPH_WIDTH = 8;
 const PHRASE = /[!-~\x80-\xaf\xe0-\xfd]+(?: [!-~\x80-\xaf\xe0-\xfd]+)*/g;
 
 export interface Caption {
-  /** Its middle, as shares of the picture's width and height. */
+  /** Its left edge and its middle line, as shares of the picture's width and height. */
   readonly x: number;
   readonly y: number;
+  readonly isCentred: boolean;
   readonly letters: readonly { code: number; ink: number; paper: number }[];
 }
 
@@ -39,8 +40,8 @@ export function liftCaptions(frame: Frame): { picture: Picture; captions: Captio
         code,
         ...erase(picture, row * height * picture.width + (index + i) * GLYPH_WIDTH, height),
       }));
-      const x = ((index + phrase.length / 2) * GLYPH_WIDTH) / picture.width;
-      captions.push({ x, y: ((row + 0.5) * height) / picture.height, letters });
+      const isCentred = Math.abs(2 * index + phrase.length - columns) <= 1;
+      captions.push({ x: index / columns, y: (row + 0.5) / rows, isCentred, letters });
     }
   }
   return { picture, captions };

@@ -138,7 +138,7 @@ export class PictureView {
   print(frame: Frame, codepage: Codepage): string {
     const [columns, rows] = terminalSize();
     const area = fit(columns, rows - 1, this.abilities.cell(columns, rows) ?? USUAL_CELL);
-    return `\r${new BlockPainter(area, rgbCodeFor(), codepage).print(frame)}`;
+    return `\r${new BlockPainter(area, rgbCodeFor(this.abilities.has256Colours), codepage).print(frame)}`;
   }
 
   /** Takes the picture away, for text or for a terminal of another size. */
@@ -171,7 +171,7 @@ export class PictureView {
     const { protocol } = this.abilities;
     if (protocol === 'sixel') return new SixelPainter(columns, Math.max(1, rows - 1), cell, this.abilities);
     const area = fit(columns, protocol === 'iterm2' ? rows - 1 : rows, cell ?? USUAL_CELL);
-    if (protocol === 'blocks') return new BlockPainter(area, rgbCodeFor(), codepage);
+    if (protocol === 'blocks') return new BlockPainter(area, rgbCodeFor(this.abilities.has256Colours), codepage);
     return protocol === 'kitty' ? kittyPainter(area) : iterm2Painter(area);
   }
 }
