@@ -1,5 +1,5 @@
 /** The text of a recorded scenario. */
-import { Document, visit } from 'yaml';
+import { Document, isScalar, visit } from 'yaml';
 import type { Screen } from '../../session/screen.js';
 import type { Expectations, Fields } from '../test-runner/format.js';
 import type { Change } from '../test-runner/scratch-drive.js';
@@ -32,6 +32,9 @@ function toYaml(fields: Fields): string {
   visit(document, {
     Map(_, map): void {
       map.flow = map.items.length === 1 && ON_ONE_LINE.some((name) => map.has(name));
+      // Readers of YAML 1.1 take a question mark between braces for the start of a key.
+      const value = map.items[0]?.value;
+      if (map.flow && isScalar(value) && String(value.value).includes('?')) value.type = 'QUOTE_SINGLE';
     },
   });
   return document.toString({ lineWidth: 0, singleQuote: true });
