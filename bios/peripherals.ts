@@ -3,6 +3,7 @@ import { Vector } from '../core/cpu/faults.js';
 import { farToLinear } from '../core/memory.js';
 import type { Bios } from './bios.js';
 import { stopIfFault } from './exceptions.js';
+import type { Routine } from './services.js';
 
 const enum DiskStatus {
   Ok = 0x00,
@@ -10,13 +11,14 @@ const enum DiskStatus {
   NotReady = 0x80,
 }
 
-export const enum PrinterStatus {
+const enum PrinterStatus {
   Timeout = 0x01,
   Ready = 0x90,
 }
 
 export const SERIAL_VECTOR = 0x14;
-export const PRINTER_VECTOR = 0x17;
+const PRINTER_VECTOR = 0x17;
+const PRINTER_TRIES = 2;
 /** In AX. */
 export const SERIAL_TIMEOUT = 0x8000;
 const BOUND_OPCODE = 0x62;
@@ -46,7 +48,23 @@ function printerService({ regs, print, pc }: Bios): void {
   regs.ah = regs.dx === 0 ? PrinterStatus.Ready : PrinterStatus.Timeout;
 }
 
-function printScreen(bios: Bios): void {
+/** Returns false if the printer stays busy. While nothing has hooked INT 17h, printers but the first take anything. */
+export function* sendToPrinter({ services, print: toHost }: Bios, port: number, bytes: Uint8Array): Routine<boolean> {
+  if (!services.isHooked(PRINTER_VECTOR)) {
+    if (port === 0) toHost(bytes);
+    return true;
+  }
+  for (const byte of new Uint8Array(bytes)) {
+    for (let tries = 1; ; tries++) {
+      const { ax } = yield* services.callInterrupt(PRINTER_VECTOR, { ax: byte, dx: port });
+      if (!((ax >> 8) & PrinterStatus.Timeout)) break;
+      if (tries === PRINTER_TRIES) return false;
+    }
+  }
+  return true;
+}
+
+function* printScreen(bios: Bios): Routine {
   const { memory, services, display, data } = bios;
   if (memory.read8(farToLinear(services.returnAddress)) === BOUND_OPCODE) {
     stopIfFault(bios, Vector.Bound, 'an index is out of bounds', 'try --cpu 8086');
@@ -58,8 +76,7 @@ function printScreen(bios: Bios): void {
     bytes.push(13, 10);
   }
   bios.cpu.charge(bytes.length);
-  bios.print(Uint8Array.from(bytes));
-  data.printScreenStatus = 0;
+  data.printScreenStatus = (yield* sendToPrinter(bios, 0, Uint8Array.from(bytes))) ? 0 : 0xff;
 }
 
 export function installPeripheralServices(bios: Bios): void {

@@ -1,4 +1,5 @@
 import type { Bios } from '../../bios/bios.js';
+import { sendToPrinter } from '../../bios/peripherals.js';
 import type { Routine } from '../../bios/services.js';
 import { Control, NORMAL_ATTRIBUTE } from '../../bios/video/display.js';
 import { VIDEO_VECTOR } from '../../bios/video/services.js';
@@ -10,7 +11,6 @@ import { serveDisplayRequest } from './display-info.js';
 import type { DosHost } from './host.js';
 import type { Keyboard } from './keyboard.js';
 import type { Output, Sink } from './output.js';
-import { print } from './ports.js';
 
 const TAB_WIDTH = 8;
 const RUBOUT = 0x7f;
@@ -92,7 +92,7 @@ export class Console {
       else yield* this.show(byte);
     }
     this.target = outer;
-    if (cooked && keyboard.echoesToPrinter) yield* print(bios, 0, shown);
+    if (cooked && keyboard.echoesToPrinter) yield* sendToPrinter(bios, 0, shown);
   }
 
   /** INT 29h. */

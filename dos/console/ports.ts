@@ -1,13 +1,12 @@
 /** The printers and serial ports. Their bytes go through INT 17h and INT 14h, where spoolers and FOSSILs take them. */
 import type { Bios } from '../../bios/bios.js';
-import { PRINTER_VECTOR, PrinterStatus, SERIAL_TIMEOUT, SERIAL_VECTOR } from '../../bios/peripherals.js';
+import { SERIAL_TIMEOUT, SERIAL_VECTOR, sendToPrinter } from '../../bios/peripherals.js';
 import type { Routine } from '../../bios/services.js';
 import { farToLinear } from '../../core/memory.js';
 import { DosError, Errno } from '../errors.js';
-import { DeviceInfo, NO_BYTES, OpenFile } from '../files/open-file.js';
+import { DeviceInfo, immediately, NO_BYTES, OpenFile } from '../files/open-file.js';
 
 const PORT_INFO = DeviceInfo.CharacterDriver | DeviceInfo.Device | DeviceInfo.NotAtEnd;
-const PRINTER_TRIES = 2;
 /** For INT 21h/440Ch. */
 const enum PrinterControl {
   Category = 0x05,
@@ -17,22 +16,6 @@ const enum PrinterControl {
 const enum SerialFunction {
   Send = 0x0100,
   Receive = 0x0200,
-}
-
-/** Returns false if the printer stays busy. While nothing has hooked INT 17h, printers but the first take anything. */
-export function* print({ services, print: toHost }: Bios, port: number, bytes: Uint8Array): Routine<boolean> {
-  if (!services.isHooked(PRINTER_VECTOR)) {
-    if (port === 0) toHost(bytes);
-    return true;
-  }
-  for (const byte of new Uint8Array(bytes)) {
-    for (let tries = 1; ; tries++) {
-      const { ax } = yield* services.callInterrupt(PRINTER_VECTOR, { ax: byte, dx: port });
-      if (!((ax >> 8) & PrinterStatus.Timeout)) break;
-      if (tries === PRINTER_TRIES) return false;
-    }
-  }
-  return true;
 }
 
 /** What is written to a port with nothing attached is lost, and there is nothing to read. */
@@ -49,13 +32,12 @@ abstract class Port extends OpenFile {
 class Printer extends Port {
   private retries = 0x50;
 
-  // biome-ignore lint/correctness/useYield: a printer never has anything to wait for
-  *read(): Routine<Uint8Array> {
-    return NO_BYTES;
+  read(): Routine<Uint8Array> {
+    return immediately(NO_BYTES);
   }
 
   *write(bytes: Uint8Array): Routine<number> {
-    if (!(yield* print(this.bios, this.port, bytes))) throw new DosError(Errno.NotReady);
+    if (!(yield* sendToPrinter(this.bios, this.port, bytes))) throw new DosError(Errno.NotReady);
     return bytes.length;
   }
 

@@ -1,5 +1,6 @@
 /** Handles 0 and 1 as the character calls use them: a key or a line at a time. */
 import type { Bios } from '../../bios/bios.js';
+import { sendToPrinter } from '../../bios/peripherals.js';
 import type { Routine } from '../../bios/services.js';
 import { Control } from '../../bios/video/display.js';
 import { BreakRequest } from '../errors.js';
@@ -11,10 +12,11 @@ import { ConsoleFile } from './console-file.js';
 import type { Keyboard } from './keyboard.js';
 import { type Conveniences, LineEditor } from './line-editor.js';
 import { PipeReader, PipeWriter } from './pipe-files.js';
-import { print } from './ports.js';
 
 /** How far a file is searched for a CR before its lines are taken to end in LF alone. */
 const LOOK_AHEAD = 256;
+/** DOS looks for a key after so many characters of output, and finding none lets resident programs work. */
+const IDLE_INTERVAL = 64;
 
 export interface StandardIoParts {
   readonly bios: Bios;
@@ -37,6 +39,7 @@ export class StandardIo {
   lineRequest: LineRequest | undefined;
   /** The file whose last key was a CR, so that an LF after it is the same line end. */
   private afterReturn: OpenFile | undefined;
+  private printed = 0;
 
   constructor(private readonly parts: StandardIoParts) {}
 
@@ -59,7 +62,12 @@ export class StandardIo {
     const { bios, console, keyboard, handles } = this.parts;
     const text = console.expandTabs(bytes);
     yield* this.write(text);
-    if (keyboard.echoesToPrinter && handles.find(Handle.Output)?.isDevice) yield* print(bios, 0, text);
+    this.printed += text.length;
+    if (this.printed >= IDLE_INTERVAL) {
+      this.printed %= IDLE_INTERVAL;
+      if (bios.keys.isEmpty) yield* keyboard.idle();
+    }
+    if (keyboard.echoesToPrinter && handles.find(Handle.Output)?.isDevice) yield* sendToPrinter(bios, 0, text);
   }
 
   /** Shows what was typed, where the one who typed it will see it. */
@@ -128,7 +136,7 @@ export class StandardIo {
     return key;
   }
 
-  /** Where no CR is to come, so that DOS would wait for ever, an LF ends the line. Scripts written on the host have none. */
+  /** An LF ends the line if no CR is to come, as in a script written on the host. DOS would wait for ever. */
   private *readLineByte(file: OpenFile): Routine<number | undefined> {
     const followsReturn = this.afterReturn === file;
     const byte = checked(yield* this.readFileKey(file));

@@ -68,8 +68,9 @@ function* checkInput({ regs, standardIo, keyboard }: Dos): Routine {
   regs.al = key === undefined ? 0 : 0xff;
 }
 
-function* writeTo({ regs, standardIo, keyboard }: Dos, handle: Handle): Routine {
+function* writeTo({ regs, standardIo, keyboard, bios }: Dos, handle: Handle): Routine {
   yield* keyboard.heed() ?? [];
+  if (bios.keys.isEmpty) yield* keyboard.idle();
   yield* standardIo.write(Uint8Array.of(regs.dl), handle);
 }
 

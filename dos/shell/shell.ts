@@ -71,7 +71,7 @@ export class Shell {
     return this.failure ?? this.errorLevel;
   }
 
-  /** What a DOS parent is told. A failed internal command does not count: MS-DOS 4.0's makefiles DEL what is not there. */
+  /** What a DOS parent is told. An internal command cannot fail it: MS-DOS 4.0's makefiles DEL missing files. */
   get exitCode(): number {
     return this.failure === Status.Failed ? this.errorLevel : this.status;
   }

@@ -1,5 +1,7 @@
 import type { Routine } from '../../bios/services.js';
 import { hex } from '../../core/asm/syntax.js';
+import { Generation } from '../../core/cpu/models.js';
+import { Reg } from '../../core/layout.js';
 import { farPointer } from '../../core/memory.js';
 import type { Dos } from '../dos.js';
 import { DeviceAttribute } from '../files/device-chain.js';
@@ -16,6 +18,7 @@ const enum Query {
   EmsPages = 0x4200,
   XmsEntry = 0x4310,
   XmsFree = 0x0800,
+  WideXmsFree = 0x8800,
 }
 
 interface Block {
@@ -98,7 +101,7 @@ function figure(bytes: number, what: string): string {
   return `${String(bytes).padStart(10)} ${what}`;
 }
 
-function* otherMemory({ services, options }: Dos): Routine<string[]> {
+function* otherMemory({ services, options, cpu }: Dos): Routine<string[]> {
   const lines: string[] = [];
   if (options.ems > 0) {
     const { bx, dx } = yield* services.callInterrupt(EMS_VECTOR, { ax: Query.EmsPages });
@@ -106,11 +109,14 @@ function* otherMemory({ services, options }: Dos): Routine<string[]> {
   }
   if (options.xms > 0) {
     const { es, bx } = yield* services.callInterrupt(MULTIPLEX_VECTOR, { ax: Query.XmsEntry });
-    const { dx } = yield* services.callFar(farPointer(es, bx), { ax: Query.XmsFree });
+    const isWide = cpu.isAtLeast(Generation.I386);
+    const { dx } = yield* services.callFar(farPointer(es, bx), { ax: isWide ? Query.WideXmsFree : Query.XmsFree });
+    // A call gives back, and restores, only the low halves of the registers.
+    const free = dx + (isWide ? cpu.getRegister(Reg.DX, 4) & ~0xffff : 0);
     lines.push(
       '',
       figure(KILOBYTE * options.xms, 'bytes total XMS memory'),
-      figure(KILOBYTE * dx, 'bytes available XMS memory'),
+      figure(KILOBYTE * free, 'bytes available XMS memory'),
     );
   }
   return lines;

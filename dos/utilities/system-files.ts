@@ -3,7 +3,6 @@ import { Lazy } from '../../bios/lazy.js';
 import { Code } from '../../bios/rom.js';
 import type { Routine } from '../../bios/services.js';
 import type { Dos } from '../dos.js';
-import { readAll } from '../drives/drive.js';
 import { type CommandCom, stubProgram } from '../shell/command-com.js';
 import { SystemDrive } from './system-drive.js';
 
@@ -34,9 +33,4 @@ export function systemDrive(dos: Dos, command: CommandCom): SystemDrive {
   return new SystemDrive(['COMMAND.COM', ...UTILITY_FILES], (name) =>
     UTILITY_FILES.includes(name) ? stubProgram(entry, UTILITY_FILES.indexOf(name)) : command.image,
   );
-}
-
-export function systemFiles(dos: Dos, command: CommandCom): Record<string, Uint8Array> {
-  const drive = systemDrive(dos, command);
-  return Object.fromEntries(drive.list().map((name) => [name, readAll(drive, name)]));
 }

@@ -18,6 +18,7 @@ const enum Exit {
   WriteError = 5,
 }
 
+const FILE_OR_DIRECTORY = 'specify a file name\r\nor directory name on the target\r\n(F = file, D = directory)?';
 /** Its own slashes are turned into dashes before the switches are told apart. */
 const DATE_SWITCH = /\/d:\d+\/\d+\/\d+/gi;
 
@@ -88,7 +89,7 @@ function* targetOf(calls: FileCalls, word: string, mustBeFolder: boolean): Routi
   const facts = location?.facts;
   const folder = folderOf(word);
   const name = word.slice(folder.length);
-  const question = `Does ${dos.codepage.toUpper(unquote(word))} specify a file name\r\nor directory name on the target\r\n(F = file, D = directory)?`;
+  const question = `Does ${dos.codepage.toUpper(unquote(word))} ${FILE_OR_DIRECTORY}`;
   if (dos.paths.deviceNamed(unquote(name))) throw new CommandError('Cannot XCOPY to a reserved device');
   const isOpen = facts === undefined && !hasWildcards(name);
   const isFolder = isOpen

@@ -119,7 +119,8 @@ class Listing {
     const name = this.cased(padName(match.short));
     const size = isDirectory(match) ? ' <DIR>    ' : String(match.size).padStart(10);
     const long = isDots(match) ? undefined : longNameOf(this.shell.dos, match.path);
-    return `${name.slice(0, 8)} ${name.slice(8)}${size} ${formatStamp(Math.max(match.modified, DOS_EPOCH))}${long ? ` ${long}` : ''}`;
+    const stamp = formatStamp(Math.max(match.modified, DOS_EPOCH));
+    return `${name.slice(0, 8)} ${name.slice(8)}${size} ${stamp}${long ? ` ${long}` : ''}`;
   }
 }
 

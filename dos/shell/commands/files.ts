@@ -34,7 +34,8 @@ export function* describeVolume(calls: FileCalls, word: string): Routine<{ label
 export function* volumeText(calls: FileCalls, word: string): Routine<string> {
   const { label, serial } = yield* describeVolume(calls, word);
   const { letter } = calls.dos.paths.drive(driveNumberOf(word));
-  return `\r\n Volume in drive ${letter} ${label ? `is ${label}` : 'has no label'}\r\n Volume Serial Number is ${serial}\r\n`;
+  const labelled = label ? `is ${label}` : 'has no label';
+  return `\r\n Volume in drive ${letter} ${labelled}\r\n Volume Serial Number is ${serial}\r\n`;
 }
 
 /** Has one message for the usual refusals. Others are told with the name, and a bad drive as that. */

@@ -114,10 +114,48 @@ describe('INT 28h', () => {
     expect(calls()).to.equal(2);
   });
 
+  it('is called after each 64 characters of 02h, and by 05h', () => {
+    const dos = startDos();
+    const calls = dos.spy(0x28);
+    dos.run('again: mov ah,2 | int 21h | loop again | mov ah,5 | int 21h', { cx: 130, dl: 0x78 });
+    expect(calls()).to.equal(3);
+  });
+
   it('is not called while 3Fh waits', () => {
     const dos = startDos().type('{sleep:200}{Enter}');
     const calls = dos.spy(0x28);
     expect([read(dos, 0), calls()]).to.eql(['\r\n', 0]);
+  });
+});
+
+describe('the ports', () => {
+  /** Keeps the last AX and DX that it is called with, and answers with a status. */
+  const watch = (dos, vector: number, status: number) => {
+    const at = dos.buffer(4);
+    dos.hook(vector, `mov cs:[${at}],ax | mov cs:[${at + 2}],dx | mov ax,${status} | iret`);
+    return () => [dos.word(at), dos.word(at + 2)];
+  };
+
+  it('print through INT 17h, as Print Screen does', () => {
+    const dos = startDos();
+    const last = watch(dos, 0x17, 0x9000);
+    write(dos, must(dos, { ax: 0x3d01, dx: 'LPT2' }).ax, 'ab');
+    expect(last()).to.eql([0x62, 1]);
+    dos.interrupt(0x05);
+    expect(last()).to.eql([0x0a, 0]);
+  });
+
+  it('fail when the printer times out', () => {
+    const dos = startDos();
+    watch(dos, 0x17, 0x0100);
+    expect(dos.int21({ ah: 0x40, bx: 4, cx: 1, dx: 'a' }).carry).to.equal(true);
+  });
+
+  it('send and receive through INT 14h', () => {
+    const dos = startDos();
+    const last = watch(dos, 0x14, 0x7a);
+    dos.int21({ ah: 4, dl: 0x61 });
+    expect([last(), dos.int21({ ah: 3 }).al]).to.eql([[0x161, 0], 0x7a]);
   });
 });
 

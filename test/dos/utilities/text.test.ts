@@ -114,6 +114,11 @@ describe('the utilities on Z:', () => {
     expect(stdout).to.match(/COMMAND +\d+.*COMMAND +[\dA-F]{6} +Environment.*CLOCK\$/s);
   });
 
+  it('count more than 64 MB of XMS in MEM', async () => {
+    const { stdout } = await batch('mem', {}, { extended: 70_000, xms: 70_000 });
+    expect(stdout).to.include(`${(70_000 - 64) * 1024} bytes available XMS`);
+  });
+
   it('set the screen with MODE', async () => {
     const { out, screen } = await batch('mode con: cols=40 lines=43\nmode con', {}, { video: 'vga' });
     expect([out.slice(2), screen.columns, screen.rows]).to.eql([['Columns=40', 'Lines=43'], 40, 43]);
