@@ -18,8 +18,10 @@ interface Price {
 const TRANSLATING: Price = { each: 2000, perInstruction: 70 };
 const LOADING: Price = { each: 300, perInstruction: 1.5 };
 
-/** What may be spent at once: about a quarter of what it takes to start. */
-const FIRST_ALLOWANCE = 20_000;
+/** A process's first translation costs this much more, as V8 has yet to compile the translator. */
+const WARMING_UP = 40_000;
+/** A window that has run for this many times its price is such a good bet that it need not wait for an allowance. */
+const SURE_BET = { times: 3, more: 15_000 };
 /** The share of the time in the quick loop that may go on translating. About a quarter of that is waited for. */
 const SHARE = 0.25;
 /** A program's earlier runs pay for more whenever its time has grown by this factor, so most runs are left in peace. */
@@ -39,7 +41,7 @@ export interface Heat {
 }
 
 export class Economy {
-  private allowance = FIRST_ALLOWANCE;
+  private allowance = -WARMING_UP;
 
   noteProgram(account: Account): void {
     if (account.earned < GROWTH * account.spent) return;
@@ -67,7 +69,9 @@ export class Economy {
   /** The recent time matters too: it shows that each run will repay the loading, and that the usual paths are known. */
   isWorthTranslating({ recent, notes }: Heat, instructions: number): boolean {
     const due = priceOf(TRANSLATING, instructions) * 2 ** Math.min(notes.translations, MAX_DOUBLINGS);
-    return this.allowance > 0 && notes.time >= due && recent >= priceOf(LOADING, instructions);
+    if (recent >= SURE_BET.times * due + SURE_BET.more) return true;
+    const isAffordable = this.allowance >= priceOf(TRANSLATING, instructions);
+    return isAffordable && notes.time >= due && recent >= priceOf(LOADING, instructions);
   }
 
   noteTranslation(heat: Heat, instructions: number): void {

@@ -62,13 +62,14 @@ describe('a translation', () => {
 
   it('is paid for by earlier runs, where no one run is long enough', () => {
     const store = memoryStore();
-    const written = Array.from({ length: 4 }, () => {
+    const written = Array.from({ length: 8 }, () => {
       const { run, translator } = computer(store, false);
-      const result = run('tool', 0x1000, { rounds: 30_000 });
+      const result = run('tool', 0x1000, { rounds: 150_000 });
       translator.save();
       return result.written;
     });
-    expect(written).to.eql([0, 1, 0, 0]);
+    expect(written.slice(0, 2)).to.eql([0, 0]);
+    expect(written.filter(Boolean)).to.eql([1]);
   });
 
   it('outlasts those of programs that ran longer ago', () => {

@@ -26,7 +26,7 @@ describe('the translator', () => {
 
   it('leaves a short loop to the interpreter, and translates a long one once', () => {
     expect(loop('inc ebx', 100, { eager: false })).to.include({ ebx: 100, regions: 0 });
-    expect(loop('inc ebx', 200_000, { eager: false })).to.include({ ebx: 200_000, regions: 1 });
+    expect(loop('inc ebx', 2_000_000, { eager: false })).to.include({ ebx: 2_000_000, regions: 1 });
   });
 
   it('is not disturbed by a variable between two instructions', () => {
@@ -56,8 +56,8 @@ describe('the translator', () => {
     const body = 'mov byte ptr [patch], 0C3h | call routine | mov byte ptr [patch], 90h | call routine';
     const routines = 'routine: inc ebx | patch: nop | inc esi | ret';
     for (const eager of [true, false]) {
-      const { ebx, esi, regions } = loop(body, 300_000, { routines, eager });
-      expect([ebx, esi]).to.eql([600_000, 300_000]);
+      const { ebx, esi, regions } = loop(body, 1_000_000, { routines, eager });
+      expect([ebx, esi]).to.eql([2_000_000, 1_000_000]);
       expect(regions).to.be.within(1, 5);
     }
   });
