@@ -44,8 +44,9 @@ export class Economy {
   private allowance = -WARMING_UP;
 
   noteProgram(account: Account): void {
-    if (account.earned < GROWTH * account.spent) return;
-    this.allowance += account.earned - account.spent;
+    const allowance = this.allowance + account.earned - account.spent;
+    if (account.earned < GROWTH * account.spent || allowance < TRANSLATING.each) return;
+    this.allowance = allowance;
     account.spent = account.earned;
   }
 
