@@ -4,7 +4,7 @@ import { farToLinear } from '../../core/memory.js';
 import { DosError, Errno } from '../errors.js';
 import { DeviceAttribute, type DeviceHeader } from '../files/device-chain.js';
 import { DeviceInfo, NO_BYTES, OpenFile } from '../files/open-file.js';
-import { Command, type Drivers, Status } from './drivers.js';
+import { type Answer, Command, type Drivers, type Request, Status } from './drivers.js';
 
 /** The bits that a file's flags take from its driver's attributes. */
 const KIND = 0x1f;
@@ -23,8 +23,11 @@ export class DriverFile extends OpenFile {
   constructor(
     private readonly parts: DriverFileParts,
     readonly header: DeviceHeader,
+    /** The console is raw, and its failures raise no critical error, as that is where one would be reported. */
+    private readonly isConsole = false,
   ) {
     super(header.name.trimEnd(), DeviceInfo.Device | DeviceInfo.NotAtEnd | (header.attributes & KIND));
+    if (isConsole) this.info |= DeviceInfo.Raw;
   }
 
   private get isRaw(): boolean {
@@ -32,17 +35,17 @@ export class DriverFile extends OpenFile {
   }
 
   *read(count: number, buffer?: number): Routine<Uint8Array> {
-    const { drivers, keyboard } = this.parts;
+    const { keyboard } = this.parts;
     const { header } = this;
     if (count === 0 || !(this.info & DeviceInfo.NotAtEnd)) return NO_BYTES;
     if (this.isRaw && buffer !== undefined) {
-      const answer = yield* drivers.insist(header, Command.Read, { buffer, count });
+      const answer = yield* this.request(Command.Read, { buffer, count });
       return header.memory.readBytes(farToLinear(buffer), Math.min(answer.count, count));
     }
     const bytes: number[] = [];
     while (bytes.length < count) {
       if (!this.isRaw) keyboard.checkBreak();
-      const { count: taken, lone } = yield* drivers.insist(header, Command.Read);
+      const { count: taken, lone } = yield* this.request(Command.Read);
       if (taken !== 1) break;
       bytes.push(lone);
       if (this.isRaw) continue;
@@ -53,28 +56,28 @@ export class DriverFile extends OpenFile {
   }
 
   *write(bytes: Uint8Array, buffer?: number): Routine<number> {
-    const { drivers, keyboard, verifies } = this.parts;
+    const { keyboard, verifies } = this.parts;
     const command = verifies ? Command.WriteAndVerify : Command.Write;
     this.info |= DeviceInfo.NotAtEnd;
     if (this.isRaw && buffer !== undefined && bytes.length > 0)
-      return (yield* drivers.insist(this.header, command, { buffer, count: bytes.length })).count;
+      return (yield* this.request(command, { buffer, count: bytes.length })).count;
     let written = 0;
     for (const lone of new Uint8Array(bytes)) {
       if (!this.isRaw) keyboard.checkBreak();
       if (!this.isRaw && lone === Control.CtrlZ) break;
-      if ((yield* drivers.insist(this.header, command, { lone })).count === 0) break;
+      if ((yield* this.request(command, { lone })).count === 0) break;
       written++;
     }
     return written;
   }
 
   override *peek(): Routine<number | undefined> {
-    const { status, peeked } = yield* this.parts.drivers.insist(this.header, Command.Peek);
+    const { status, peeked } = yield* this.request(Command.Peek);
     return status & Status.Busy ? undefined : peeked;
   }
 
   *isReady(): Routine<boolean> {
-    return !((yield* this.parts.drivers.insist(this.header, Command.OutputStatus)).status & Status.Busy);
+    return !((yield* this.request(Command.OutputStatus)).status & Status.Busy);
   }
 
   flush(): void {
@@ -101,6 +104,11 @@ export class DriverFile extends OpenFile {
   override noteHandle(isNew: boolean): void {
     if (this.header.attributes & DeviceAttribute.OpenAndClose)
       this.parts.drivers.notify(this.header, isNew ? Command.Open : Command.Close);
+  }
+
+  private request(command: Command, fields?: Partial<Request>): Routine<Answer> {
+    const { drivers } = this.parts;
+    return this.isConsole ? drivers.send(this.header, command, fields) : drivers.insist(this.header, command, fields);
   }
 
   private require(attribute: DeviceAttribute): void {

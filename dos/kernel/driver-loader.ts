@@ -7,7 +7,6 @@ import { DosError, Errno } from '../errors.js';
 import { DEVICE_HEADER_SIZE, DeviceAttribute, type DeviceChain, DeviceHeader, isLast } from '../files/device-chain.js';
 import { existing } from '../files/file-system.js';
 import { stemOf } from '../files/names.js';
-import { DeviceInfo } from '../files/open-file.js';
 import type { Location } from '../files/paths.js';
 import { HIGH_SEGMENT, HighTable, highPointer, type Lists } from '../layout.js';
 import { viewOf } from '../text.js';
@@ -121,6 +120,5 @@ function link(parts: DriverLoaderParts, header: DeviceHeader): void {
   if (header.attributes & DeviceAttribute.Clock) lists.clock = header.pointer;
   if (!(header.attributes & DeviceAttribute.StandardInput)) return;
   lists.console = header.pointer;
-  parts.consoleDriver = new DriverFile(parts, header);
-  parts.consoleDriver.info |= DeviceInfo.Raw;
+  parts.consoleDriver = new DriverFile(parts, header, true);
 }

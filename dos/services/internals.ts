@@ -57,7 +57,10 @@ export const internalServices: ServiceTable<Dos> = {
     dos.regs.al = character === SLASH ? BACKSLASH : character;
     dos.cpu.flags.set(Flag.Zero, dos.regs.al === BACKSLASH);
   },
-  0x05: (dos) => dos.standardIo.write(Uint8Array.of(argumentOf(dos))),
+  0x05: function* writeCharacter(dos): Routine {
+    const { services } = dos;
+    yield* services.callAsInterrupt(services.defaultVectors[0x21], { ax: 0x0200, dx: argumentOf(dos) });
+  },
   0x08: function dropReference({ regs, memory }): void {
     regs.ax = memory.read16(regs.esDi);
     memory.write16(regs.esDi, regs.ax - 1 || 0xffff);

@@ -117,6 +117,15 @@ describe('a character driver', () => {
     expect(log()).to.eql([8, 65, 1]);
   });
 
+  it('takes the place of CON, for input and output', () => {
+    const { dos, log } = start(driver({ name: 'CON     ', attributes: 0x8003 }));
+    dos.int21({ ah: 0x02, dl: 65 });
+    expect([log(), dos.stdout]).to.eql([[], 'A']);
+    write(dos, 2, 'B');
+    expect([log(), dos.stderr]).to.eql([[8, 66, 1], 'B']);
+    expect([dos.int21({ ah: 0x07 }).al, dos.int21({ ah: 0x07 }).al]).to.eql([97, 98]);
+  });
+
   it('works when a program links it in, and is gone when that unlinks it', () => {
     const dos = startDos();
     dos.write(0, driver(), 0x8000);

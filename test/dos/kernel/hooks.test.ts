@@ -130,6 +130,8 @@ describe("DOS's internal calls", () => {
     const dos = startDos();
     expect([call(dos, 0x1213, {}, 0x81).al, call(dos, 0x1204, {}, 0x2f).al]).to.eql([0x9a, 0x5c]);
     expect([call(dos, 0x1212, { di: 'abc' }).cx, call(dos, 0x1225, { si: 'ab' }).cx]).to.eql([4, 3]);
+    call(dos, 0x1205, {}, 0x41);
+    expect(dos.stdout).to.equal('A');
     const di = dos.buffer(8);
     call(dos, 0x1211, { si: 'a/b', di });
     expect([dos.string(di), call(dos, 0x121a, { si: 'd:x' }).al]).to.eql(['A\\B', 4]);
