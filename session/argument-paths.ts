@@ -22,13 +22,13 @@ export interface FoundPath {
 
 /** What stands between the files in LINK's lists, MASM's, and COPY's. */
 const SEPARATOR = /[,;+ \t]/;
-const FIELD_END = /[,;+]|[ \t]+[-/]|[ \t]*$/;
+const FIELD_END = /[,;+:]|[ \t]+[-/]|[ \t]*$/;
 /** What may stand before a path and yet be told from it: an @, a switch up to a colon, or anything up to an equals sign. */
 const CLEAR_PREFIX = /^(?:[@(<>]+|[-/]+[\w-]+:|[-/]*[\w-]+=)/;
 /** Microsoft's switches for output files have two letters, and everyone else's one. */
 const USUAL_SWITCH = /^[-/](?:F[a-z]|[A-Za-z])/;
 const MAX_SWITCH_LETTERS = 2;
-const FILE_NAME = /^[^-/.][^"=:*?]*\.[a-z]\w*$/i;
+const FILE_NAME = /^[^-/.][^"=:*?@]*\.[a-z]\w*$/i;
 const DEFINITION = /^[-/][DU]/i;
 
 export function splitPath(path: string): [folder: string, name: string] {
@@ -73,7 +73,7 @@ class Scanner {
       const path = argument.slice(start, end);
       const kind = this.tree.kindOf(path);
       // /LIB and /tmp are switches, whatever the host has in its root.
-      if (mayBeSwitch && /^\/[^/.]*$/.test(path)) continue;
+      if (mayBeSwitch && /^\/+[^/.]*$/.test(path)) continue;
       if (kind === 'file' || (kind === 'folder' && next !== '/' && !this.goesOnInto(start, end)))
         return { start, end, path, kind };
     }

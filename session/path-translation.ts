@@ -18,6 +18,8 @@ import type { Task } from './task.js';
 /** A name in a path that cutting to 8.3 would change. */
 const LONG_NAME = /[^\\/.:]{9}|\.[^\\/.]{4}|[^\\/.]\.[^\\/]*\.|[ +,;=[\]]/;
 
+const NULL_DEVICE = '/dev/null';
+
 export const HOST_TREE: Tree = {
   kindOf: (path) => {
     const found = inspectHostPath(path);
@@ -59,7 +61,7 @@ class PathTranslation implements Tree {
       this.nicknames.add(name, attempt(() => this.directoryOf(folder || '.')?.findCurrent(name))?.short);
     }
     for (const [, name] of all.filter(({ kind }) => kind === undefined).map(({ path }) => splitPath(path)))
-      if (!hasWildcards(name)) this.nicknames.add(name);
+      if (!this.isSpecial(name)) this.nicknames.add(name);
     for (const volume of paths.volumes) {
       if (volume === undefined) continue;
       volume.nicknames = this.nicknames;
@@ -108,6 +110,9 @@ class PathTranslation implements Tree {
 
   /** A path that DOS would already follow to the same place is left as it was typed. */
   private spell({ path, kind }: FoundPath): string {
+    if (path === NULL_DEVICE) return 'NUL';
+    // The guest could not open a device or a FIFO, so its folder is not worth mounting.
+    if (kind === undefined && !this.isInMemory(path) && inspectHostPath(path)) return path;
     const [folder, name] = kind === 'folder' ? [path, ''] : splitPath(path);
     const isDosName = folder === '' && kind === undefined && this.isInCurrentDirectory(name);
     const directory = isDosName ? this.currentDirectory : this.directoryOf(folder || '.');
@@ -130,10 +135,14 @@ class PathTranslation implements Tree {
 
   /** Undefined for a file that is there but cannot be seen. */
   private shortName(directory: Directory, name: string): string | undefined {
-    if (hasWildcards(name)) return this.dos.codepage.encode(name);
     const entry = attempt(() => directory.findCurrent(name));
-    if (entry === undefined) return this.nicknames.add(name);
+    if (entry === undefined) return this.isSpecial(name) ? this.dos.codepage.encode(name) : this.nicknames.add(name);
     return entry.stat() && entry.short;
+  }
+
+  /** A pattern, or a device such as the NUL.DEF that LINK is given for no file. */
+  private isSpecial(name: string): boolean {
+    return hasWildcards(name) || this.dos.paths.deviceNamed(name) !== undefined;
   }
 
   private relative(dosPath: string): string {

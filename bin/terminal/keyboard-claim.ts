@@ -11,6 +11,8 @@ import { isSameKey } from './menu.js';
 import { isInForeground, type TerminalInput } from './terminal-input.js';
 
 const CTRL_C = characterKey('c', Modifier.Ctrl);
+/** Microsoft's CL looks at the keyboard between its passes, only to let DOS see Ctrl-C. So few looks are no request. */
+const CASUAL_POLLS = 3;
 // In milliseconds.
 /** A text screen that has been up for so long gets the keyboard unasked, since the menu may be the only way out. */
 const FULL_SCREEN_PATIENCE = 2000;
@@ -19,6 +21,10 @@ const HANDLER_PATIENCE = 250;
 
 export class KeyboardClaim {
   private shownSince: number | undefined;
+  /** The process that was last seen running, and the count of keyboard polls at the turn before it was first seen. */
+  private watched = { psp: 0, pollsBefore: 0 };
+  private polls = 0;
+  private hasAsked = false;
   private hasTypedCtrlC = false;
   /** While the last key typed is Ctrl-C: how many breaks DOS had raised before it. */
   private breaksBefore: number | undefined;
@@ -31,10 +37,10 @@ export class KeyboardClaim {
 
   /** Until a program shows that it wants keys, or the user demands it, they stay with the user's shell. Returns whether they are being read. */
   update(showsScreen: boolean, isDemanded = false): boolean {
-    const { pc, dos, typist } = this.session;
+    const { dos, typist } = this.session;
     if (this.input.isOpen) return true;
     if (showsScreen) this.shownSince ??= performance.now();
-    const asks = pc.idle.keyboardPolls > 0 || dos.services.isHooked(irqVector(Irq.Keyboard));
+    const asks = this.keepsAsking() || dos.services.isHooked(irqVector(Irq.Keyboard));
     if (asks || isDemanded || (showsScreen && this.screenNeedsInput))
       this.input.open(showsScreen || typist.readiness.isBlocked);
     return this.input.isOpen;
@@ -73,6 +79,16 @@ export class KeyboardClaim {
     const { breaksBefore } = this;
     const wasBreak = breaksBefore !== undefined && (this.session.dos.breaksRaised > breaksBefore || this.isCtrlCUnread);
     if (wasBreak || (this.hasTypedCtrlC && status === INTERRUPTED)) passOnInterrupt(status, isInForeground(false));
+  }
+
+  private keepsAsking(): boolean {
+    const { pc, dos, typist } = this.session;
+    if (dos.state.psp !== this.watched.psp) this.watched = { psp: dos.state.psp, pollsBefore: this.polls };
+    this.polls = pc.idle.keyboardPolls;
+    const { isBlocked, isWaiting } = typist.readiness;
+    this.hasAsked ||=
+      isBlocked || (isWaiting && pc.idle.dozing) || this.polls - this.watched.pollsBefore > CASUAL_POLLS;
+    return this.hasAsked;
   }
 
   /** The terminal's answers are needed to draw graphics, and its reports to follow the mouse. */

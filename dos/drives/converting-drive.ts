@@ -25,6 +25,8 @@ export class ConvertingDrive implements Drive, Converter {
   private readonly openFiles = new Set<ConvertedFile>();
   private readonly sizes = new Map<string, { readonly of: EntryInfo; readonly size: number }>();
   private readonly originals = new Map<string, Original>();
+  /** Those that were read as they are, for want of being Unicode. */
+  private readonly guessed = new Set<string>();
   /** Editors save by writing a file under another name, and renaming it and the old one. These two follow both. */
   private readonly drafts = new Set<string>();
   private readonly backups = new Set<string>();
@@ -97,7 +99,8 @@ export class ConvertingDrive implements Drive, Converter {
     return toDosText(stored, this.conversion.codepage);
   }
 
-  noteUse({ path }: ConvertedFile, { unspelt, firstLoss }: DosText, stored: Uint8Array): void {
+  noteUse({ path }: ConvertedFile, { unspelt, firstLoss, isGuess }: DosText, stored: Uint8Array): void {
+    if (isGuess) this.guessed.add(path);
     if (firstLoss === undefined) return;
     const { codepage, warn } = this.conversion;
     const character = `U+${hex(firstLoss.character.codePointAt(0) ?? 0, 4)}`;
@@ -114,6 +117,10 @@ export class ConvertingDrive implements Drive, Converter {
       original.stored = undefined;
       this.conversion.warn(`${path}: lines that the program saw with '?' have changed; the old file is ${copy}`);
     }
+    if (this.guessed.delete(path))
+      this.conversion.warn(
+        `${path} was not UTF-8, and was converted from code page ${this.conversion.codepage.number}`,
+      );
     this.sizes.delete(path);
     return bytes;
   }

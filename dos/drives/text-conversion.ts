@@ -14,6 +14,8 @@ export type Unspelt = ReadonlyMap<string, readonly string[]>;
 export interface DosText {
   readonly bytes: Uint8Array;
   readonly unspelt: Unspelt;
+  /** Whether the file is not Unicode, and has national letters that had to be taken for the code page's. */
+  readonly isGuess?: boolean;
   /** The first character that had to become a question mark. */
   readonly firstLoss?: { readonly line: number; readonly character: string };
 }
@@ -53,7 +55,8 @@ export function toDosText(bytes: Uint8Array, codepage: Codepage): DosText {
   const text = asUnicode(bytes);
   if (text === undefined) {
     const own = fromBytes(bytes);
-    return { bytes: ODD_CONTROL.test(own) ? bytes : toBytes(own.replace(/\r?\n/g, '\r\n')), unspelt };
+    if (ODD_CONTROL.test(own)) return { bytes, unspelt };
+    return { bytes: toBytes(own.replace(/\r?\n/g, '\r\n')), unspelt, isGuess: true };
   }
   const fits = (part: string): boolean => codepage.canEncode(part) && !part.includes(NO_CHARACTER);
   let firstLoss: DosText['firstLoss'];

@@ -61,6 +61,7 @@ describe('--paths', () => {
     'a.c+src/foo.asm/MAP,build/x.exe/CO/E': 'a.c+SRC\\FOO.ASM/MAP,BUILD\\X.EXE/CO/E',
     'src/foo.asm long_module.c /c': 'SRC\\FOO.ASM LONG_M~2.C /c',
     '-long_module.c': '-LONG_M~2.C',
+    'a.c,/dev/null;': 'a.c,NUL;',
     'src/*.asm': 'SRC\\*.ASM',
   })) {
     it(`turns ${given} into ${expected}`, () => {
@@ -70,7 +71,9 @@ describe('--paths', () => {
 
   it('leaves switches, words and DOS paths alone', () => {
     const args =
-      '/c /tmp /Zi/W3 -DHALF=1/2 -DLONG_NAME=long_name.h a.c src new.obj . nowhere/x.c C:\\X\\long_name.c'.split(' ');
+      '/c // nul.def /tmp /Zi/W3 -DHALF=1/2 -DLONG_NAME=long_name.h a.c src new.obj . nowhere/x.c C:\\X\\long_name.c'.split(
+        ' ',
+      );
     expect(start(args).tail).to.equal(args.join(' '));
     expect(start(['"src/foo.asm"', 'some long words', '3.14159']).tail).to.equal(
       '"src/foo.asm" some long words 3.14159',

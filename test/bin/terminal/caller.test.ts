@@ -80,10 +80,10 @@ describe('a run in a terminal', () => {
     expect([await pty.exited, existsSync(join(cwd, 'out'))]).to.eql([-2, false]);
   });
 
-  it('leaves keys for the shell if the program reads none', async () => {
+  it('leaves keys for the shell if the program reads none, though it may glance at the keyboard', async () => {
     const cwd = script(
       `${DOSRUN} t.com; read line; echo "got $line."`,
-      `mov cx,4 | pause: hlt | loop pause | ${AWAIT_FILE}`,
+      `mov ah,0Bh | int 21h | mov cx,4 | pause: hlt | loop pause | ${AWAIT_FILE}`,
     );
     await pty.until('>');
     pty.type('ahead\r');

@@ -87,6 +87,17 @@ describe('a file that --convert matches', () => {
     expect(stored('a.c')).to.equal('1\n2\n');
   });
 
+  it('is not silently taken to be in the code page, when that changes the file', () => {
+    const { dos, save, stored } = start({ 'a.c': latin1('\x82\n') });
+    const text = contents(dos, 'A.C');
+    expect(dos.stderr).to.equal('');
+    save('A.C', text);
+    expect([stored('a.c'), dos.stderr]).to.eql([
+      'é\n',
+      'dosrun: a.c was not UTF-8, and was converted from code page 437\r\n',
+    ]);
+  });
+
   it('keeps a time that the program has set', () => {
     const { dos, folder } = start({});
     const bx = create(dos, 'A.C');
