@@ -95,7 +95,9 @@ export class ShiftTiming {
     const { key, takenAt, readiness } = this;
     if (key === undefined || readiness.isBlocked || readiness.isTimeless) return true;
     if (isText(key) && next !== undefined && isText(next)) return true;
-    const { idle } = this.bios.pc;
+    const { idle, clock } = this.bios.pc;
+    // Guest time shows in snapshots, as Volkov Commander's blinking clock does, so a repeatable run spends no more.
+    if (clock.isRepeatable && readiness.isWaiting && idle.checksAtLook > idle.checksAtKey) return true;
     const hasComeBack = readiness.isWaiting || readiness.isListening || idle.keyChecks >= idle.checksAtKey + ROUND;
     const lingers = isChord(key) || (next && isChord(next) && idle.shiftLooks > 0) ? FRAME : 0;
     if (takenAt !== undefined && hasComeBack && this.now - takenAt >= lingers) return true;
