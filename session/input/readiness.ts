@@ -8,6 +8,8 @@ import { Poll } from '../../core/idle.js';
 /** In guest microseconds: when a program that polls without sleeping, or has its own handler, counts as ready. */
 const POLLING_PATIENCE = 100_000;
 const LISTENING_PATIENCE = 250_000;
+const OVERHEARING_PATIENCE = 5 * SECOND;
+const SYSTEM_VECTOR = 0x15;
 
 /** Judges from outside whether a program wants a key. All times are the guest's, so the answer is repeatable. */
 export class Readiness {
@@ -18,6 +20,7 @@ export class Readiness {
   private firstPollAt: number | undefined;
   private lastPollAt = 0;
   private workAt = 0;
+  private wasOverhearing = false;
   private asleepSince: number | undefined;
 
   constructor(private readonly bios: Bios) {}
@@ -49,6 +52,10 @@ export class Readiness {
     return hooks(this.bios, irqVector(Irq.Keyboard));
   }
 
+  get mayOverhear(): boolean {
+    return this.hasKeyHandler || this.bios.services.isHooked(SYSTEM_VECTOR);
+  }
+
   /** Whether it reads the keyboard by itself, so that there are no polls to see. */
   get isListening(): boolean {
     const { services, keys } = this.bios;
@@ -60,7 +67,7 @@ export class Readiness {
   /** Whether a script's next key would be neither early nor lost. */
   get isReady(): boolean {
     if (this.isWaiting || this.pollingTime >= POLLING_PATIENCE) return true;
-    return this.isListening && this.timeSinceKey >= LISTENING_PATIENCE;
+    return (this.isListening || this.isOverhearing) && this.timeSinceKey >= LISTENING_PATIENCE;
   }
 
   /**
@@ -79,6 +86,16 @@ export class Readiness {
   get isTimeless(): boolean {
     const { idle } = this.bios.pc;
     return this.isWaiting && idle.dozing && !idle.guesser.isResting && !(idle.polled & Poll.Time) && !this.hasTimer;
+  }
+
+  /**
+   * Whether it has stopped asking, and seems to rely on a handler: QuickBASIC's SLEEP has one for INT 9, and Invaders
+   * for the BIOS's call with each scan code. Many a busy program has such a handler too, so the first key takes long.
+   */
+  private get isOverhearing(): boolean {
+    const { keys, pc } = this.bios;
+    const patience = this.wasOverhearing ? LISTENING_PATIENCE : OVERHEARING_PATIENCE;
+    return pc.clock.now() - Math.max(this.lastPollAt, this.workAt) >= patience && keys.isEmpty && this.mayOverhear;
   }
 
   private get hasTimer(): boolean {
@@ -104,6 +121,8 @@ export class Readiness {
       this.firstPollAt ??= now;
       this.lastPollAt = now;
     }
+    const asks = this.isWaiting || this.pollingTime >= POLLING_PATIENCE;
+    this.wasOverhearing = !asks && (this.wasOverhearing || this.isOverhearing);
     this.seenPolls = idle.keyboardPolls;
     this.seenWork = idle.work;
   }

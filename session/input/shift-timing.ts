@@ -6,6 +6,8 @@ import type { Readiness } from './readiness.js';
 // In guest microseconds.
 /** More than two timer ticks, which is how often the slowest of games looks at its controls. */
 const FRAME = 120_000;
+/** More than one tick. */
+const SHORT_FRAME = 60_000;
 /** How long a program that has been reading the shift flags while it waits may take to read them again. */
 const WATCHING = 500_000;
 /** The lead that a modifier gets when nothing shows that the program cares. */
@@ -96,9 +98,11 @@ export class ShiftTiming {
     if (key === undefined || readiness.isBlocked || readiness.isTimeless) return true;
     if (isText(key) && next !== undefined && isText(next)) return true;
     const { idle, clock } = this.bios.pc;
+    const checks = idle.keyChecks - idle.checksAtKey;
+    const hasComeBack = readiness.isWaiting || checks >= ROUND || (checks === 0 && readiness.mayOverhear);
     // Guest time shows in snapshots, as Volkov Commander's blinking clock does, so a repeatable run spends no more.
-    if (clock.isRepeatable && readiness.isWaiting && idle.checksAtLook > idle.checksAtKey) return true;
-    const hasComeBack = readiness.isWaiting || readiness.isListening || idle.keyChecks >= idle.checksAtKey + ROUND;
+    const isDone = readiness.isWaiting || readiness.timeSinceKey >= SHORT_FRAME;
+    if (clock.isRepeatable && hasComeBack && isDone && idle.checksAtLook > idle.checksAtKey) return true;
     const lingers = isChord(key) || (next && isChord(next) && idle.shiftLooks > 0) ? FRAME : 0;
     if (takenAt !== undefined && hasComeBack && this.now - takenAt >= lingers) return true;
     return readiness.timeSinceKey >= (next === undefined ? PATIENCE.leisurely : PATIENCE.hurried);

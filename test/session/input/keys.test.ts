@@ -54,6 +54,24 @@ describe('a key script', () => {
     expect([...stdoutBytes]).to.deep.equal([0x1e, 0x9e, 0x2a, 0x30, 0xb0, 0xaa]);
   });
 
+  const LOG = 'mov bx, [cs:end] | mov [cs:bx], al | inc word [cs:end]';
+  for (const [how, vector, handler] of [
+    [
+      'has stopped polling, and waits on its own handler',
+      '09h',
+      `in al, 60h | ${LOG} | mov al, 20h | out 20h, al | iret`,
+    ],
+    ["takes its keys from the BIOS's hook", '15h', `${LOG} | clc | retf 2`],
+  ]) {
+    it(`types for a program that ${how}`, async () => {
+      const source = `mov ax, 25${vector} | mov dx, handler | int 21h | mov ah, 1 | int 16h
+        idle: hlt | mov di, [end] | cmp di, 1004h | jb idle
+        ${WRITE} | ${EXIT} | end: dw 1000h | handler: ${handler}`;
+      const { stdoutBytes } = await runSource(source, { keys: '{sleep:300}ab', timeout: 60 });
+      expect([...stdoutBytes]).to.deep.equal([0x1e, 0x9e, 0x30, 0xb0]);
+    });
+  }
+
   it('holds its keys back until the text is on the screen', async () => {
     const source = `next: mov ax, 0E41h | add al, bl | int 10h | inc bx | mov cx, 18
       poll: hlt | mov ah, 1 | int 16h | loopz poll | jz next | mov ah, 4Ch | mov al, bl | int 21h`;
