@@ -75,6 +75,11 @@ export class Economy {
     return isAffordable && notes.time >= due && recent >= priceOf(LOADING, instructions);
   }
 
+  /** A region that was lost for a reason that is now known does not count in full against the next. */
+  noteLesson({ notes }: Heat): void {
+    notes.translations = Math.max(0, notes.translations - 0.75);
+  }
+
   noteTranslation(heat: Heat, instructions: number): void {
     this.allowance -= priceOf(TRANSLATING, instructions);
     heat.recent = heat.notes.time = 0;

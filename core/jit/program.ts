@@ -4,7 +4,7 @@ import type { Workshop } from './workshop.js';
 
 /** When its regions have more instructions than this, a program loses the least used. */
 const MAX_INSTRUCTIONS = 150_000;
-const MAX_WINDOWS = 4000;
+const MAX_NOTES = 4000;
 /** A run that earns less than this is not worth a note. */
 const NOTEWORTHY = 1000;
 
@@ -13,15 +13,27 @@ export interface Notes {
   /** Spent in the quick loop since it was last translated. */
   time: number;
   translations: number;
-  /** The offsets of bytes that the program keeps changing, and of instructions whose guesses keep failing. */
-  volatile: number[];
-  careful: number[];
+}
+
+/** In a code segment, the offsets of bytes that the program keeps changing, and of guesses that keep failing. */
+export interface Quirks {
+  readonly volatile: number[];
+  readonly careful: number[];
 }
 
 /** The time that a program has spent in the quick loop in all its runs, and how much of that has paid for translating. */
 export interface Account {
   earned: number;
   spent: number;
+}
+
+/** Adds `blank` if there is none, in place of the oldest if need be. */
+function entryOf<Key, Entry>(map: Map<Key, Entry>, key: Key, blank: Entry): Entry {
+  const known = map.get(key);
+  if (known) return known;
+  if (map.size >= MAX_NOTES) map.delete(map.keys().next().value ?? key);
+  map.set(key, blank);
+  return blank;
 }
 
 function keyOf(mode: number, start: number): number {
@@ -35,6 +47,7 @@ function keyOf(mode: number, start: number): number {
 export class Program {
   readonly account: Account = { earned: 0, spent: 0 };
   private readonly notes: Map<string, Notes>;
+  private readonly quirks: Map<number, Quirks>;
   /** By mode and window, the newest first. */
   private readonly regions = new Map<number, Region[]>();
   private hasNewRegions = false;
@@ -49,9 +62,10 @@ export class Program {
     private readonly name?: string,
   ) {
     const [text] = this.read(this.nameOf('notes'));
-    const [account, notes] = text ? JSON.parse(new TextDecoder().decode(text)) : [];
+    const [account, notes, quirks] = text ? JSON.parse(new TextDecoder().decode(text)) : [];
     Object.assign(this.account, account);
     this.notes = new Map(notes);
+    this.quirks = new Map(quirks);
     this.earnedWhenSaved = this.account.earned;
     const parts = text ? this.read(this.nameOf('regions')) : [];
     for (let at = parts.length - PARTS_OF_REGION; at >= 0; at -= PARTS_OF_REGION)
@@ -64,14 +78,11 @@ export class Program {
 
   /** `place` is the code segment's distance from where the program was loaded. */
   notesOn(mode: number, place: number, start: number): Notes {
-    const key = `${mode}:${place}:${start}`;
-    let notes = this.notes.get(key);
-    if (notes === undefined) {
-      if (this.notes.size >= MAX_WINDOWS) this.notes.delete(this.notes.keys().next().value ?? key);
-      notes = { time: 0, translations: 0, volatile: [], careful: [] };
-      this.notes.set(key, notes);
-    }
-    return notes;
+    return entryOf(this.notes, `${mode}:${place}:${start}`, { time: 0, translations: 0 });
+  }
+
+  quirksOf(place: number): Quirks {
+    return entryOf(this.quirks, place, { volatile: [], careful: [] });
   }
 
   regionsFor(mode: number, start: number): readonly Region[] {
@@ -121,7 +132,9 @@ export class Program {
         all.flatMap(({ parts }) => parts),
       );
     if (this.hasNewRegions || account.earned >= this.earnedWhenSaved + NOTEWORTHY)
-      store.write(this.nameOf('notes'), [new TextEncoder().encode(JSON.stringify([account, [...this.notes]]))]);
+      store.write(this.nameOf('notes'), [
+        new TextEncoder().encode(JSON.stringify([account, [...this.notes], [...this.quirks]])),
+      ]);
     this.unsaved.clear();
     this.hasNewRegions = false;
     this.earnedWhenSaved = account.earned;

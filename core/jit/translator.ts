@@ -6,9 +6,10 @@ import { Economy, type Heat } from './economy.js';
 import { Explorer } from './explorer.js';
 import { FlatTlb } from './flat-tlb.js';
 import { Functions } from './functions.js';
+import { Lessons, type Pupil } from './lessons.js';
 import { Mode } from './mode.js';
-import { type Placement, Placements } from './placements.js';
-import { Program } from './program.js';
+import { Placements } from './placements.js';
+import { Program, type Quirks } from './program.js';
 import type { QuickLoop, RegionMaker } from './quick/quick-loop.js';
 import { Region, WINDOW_SIZE } from './region.js';
 import { MAX_VISITS, SITE_MASK } from './sites.js';
@@ -20,12 +21,6 @@ const REACH = 300;
 const STRIDE = { least: 509, most: 16_381, growth: 1.06 };
 const LEAST_VISITS = 3;
 const INSTRUCTIONS_PER_SEED = 6;
-/** A byte that has been stored to this often under translated code is expected to change again. */
-const VOLATILE_AFTER = 2;
-/** Code that has changed in this many bytes was replaced, and not patched. */
-const REPLACED = 12;
-/** So many wrong guesses at one instruction take about as long as translating it again. */
-const CAREFUL_AFTER = 5000;
 /** Beyond these, the program that ran longest ago is let go. */
 const MAX_PROGRAMS = { count: 200, instructions: 300_000 };
 const MAX_WINDOWS = 20_000;
@@ -38,9 +33,6 @@ interface Window extends Heat {
   readonly start: number;
   /** A guess at the instructions that a region would have. */
   instructions: number;
-  /** By offset. */
-  readonly stores: Map<number, number>;
-  readonly wrongGuesses: Map<number, number>;
 }
 
 export interface TranslatorOptions {
@@ -49,13 +41,14 @@ export interface TranslatorOptions {
 }
 
 /** Decides what to translate and when, and finds the translations that there are for the code that is running. */
-export class Translator implements RegionMaker {
+export class Translator implements RegionMaker, Pupil {
   /** How many regions it has written. */
   regionCount = 0;
   private readonly cpu: Cpu;
   private readonly workshop: Workshop;
   private readonly placements: Placements;
   private readonly functions: Functions;
+  private readonly lessons: Lessons;
   private readonly flatTlb: FlatTlb;
   private readonly economy = new Economy();
   /** The one that ran longest ago comes first. */
@@ -64,10 +57,6 @@ export class Translator implements RegionMaker {
   /** The linear address at which it was loaded. */
   private origin = 0;
   private readonly windows = new Map<string, Window>();
-  /** Stores that have removed a placement, and are yet to be looked into. */
-  private readonly stores: [Placement, number][] = [];
-  /** The count of the TLB's changes at the last wrong guess. */
-  private tlbChanges = 0;
   private stride = STRIDE.least;
 
   constructor(
@@ -78,7 +67,7 @@ export class Translator implements RegionMaker {
     this.workshop = workshop;
     this.cpu = workshop.machine.cpu;
     this.placements = new Placements(this.cpu, workshop.sites);
-    this.placements.onStore = (placement, offset) => this.stores.push([placement, offset]);
+    this.lessons = new Lessons(this.cpu, workshop.sites, this.placements, this);
     this.functions = new Functions(workshop, this.placements);
     this.flatTlb = new FlatTlb(this.cpu);
     this.program = new Program(workshop);
@@ -89,7 +78,7 @@ export class Translator implements RegionMaker {
   /** Says which program is running, so that what is known of it is found. */
   enter(name: string, origin: number): void {
     const { programs } = this;
-    this.examineStores();
+    this.lessons.startAfresh();
     this.program = programs.get(name) ?? new Program(this.workshop, name);
     this.origin = origin;
     this.windows.clear();
@@ -118,7 +107,7 @@ export class Translator implements RegionMaker {
   sample(mode: number): number {
     const { cpu, economy, placements } = this;
     const offset = cpu.eip;
-    this.examineStores();
+    this.lessons.examineStores();
     const window = this.windowAt(mode);
     const { base, start } = window;
     const placed = placements.inWindow(mode, base, start);
@@ -140,20 +129,21 @@ export class Translator implements RegionMaker {
     this.economy.noteTranslated(clocks);
   }
 
-  /** One that follows a change in the TLB does not count, as it may only be a page that is not there yet. */
   noteWrongGuess(mode: number): void {
-    const { state, eip, mmu } = this.cpu;
-    const isCounted = mmu.paging.changes === this.tlbChanges;
-    this.tlbChanges = mmu.paging.changes;
-    const { wrongGuesses } = this.windowAt(mode);
-    const count = (wrongGuesses.get(eip) ?? 0) + Number(isCounted);
-    wrongGuesses.set(eip, count % CAREFUL_AFTER);
-    if (count < CAREFUL_AFTER) return;
-    for (const { region, base } of this.placements.holding(mode, state[Slot.Base + Seg.CS], eip)) {
-      const window = this.windowAt(mode, base, region.start);
-      window.notes.careful.push(eip);
-      this.discard(window, region);
-    }
+    this.lessons.noteWrongGuess(mode);
+  }
+
+  quirksOf(mode: number, base: number): Quirks {
+    return this.program.quirksOf(this.placeOf(mode, base));
+  }
+
+  discard(region: Region, base: number): void {
+    this.economy.noteLesson(this.windowAt(region.mode, base, region.start));
+    this.drop(region);
+  }
+
+  private placeOf(mode: number, base: number): number {
+    return mode & Mode.Descriptors ? base : base - this.origin;
   }
 
   private windowAt(
@@ -166,9 +156,8 @@ export class Translator implements RegionMaker {
     if (known) return known;
     if (this.windows.size >= MAX_WINDOWS) this.windows.clear();
     const { program } = this;
-    const notes = program.notesOn(mode, mode & Mode.Descriptors ? base : base - this.origin, start);
-    const counts = { recent: 0, instructions: 0, stores: new Map(), wrongGuesses: new Map() };
-    const window = { program, notes, mode, base, start, ...counts };
+    const notes = program.notesOn(mode, this.placeOf(mode, base), start);
+    const window = { program, notes, mode, base, start, recent: 0, instructions: 0 };
     this.windows.set(key, window);
     return window;
   }
@@ -219,7 +208,7 @@ export class Translator implements RegionMaker {
     const context = { mode, limit: this.cpu.state[Slot.Limit + Seg.CS] };
     const seeds = [this.cpu.eip, ...this.seedsIn(window), ...(old?.entries.filter((entry) => old.owns(entry)) ?? [])];
     const explorer = new Explorer(machine, sites, context, {
-      ...notes,
+      ...this.quirksOf(mode, base),
       base,
       start,
       seeds,
@@ -233,7 +222,7 @@ export class Translator implements RegionMaker {
     const code = new Code(writeRegion(machine, context, steps));
     const region = Region.of(window, steps, this.cpu.model, explorer.byteAt, code);
     this.regionCount++;
-    if (old) this.discard(window, old);
+    if (old) this.drop(old);
     for (const lost of program.add(region)) this.functions.drop(lost);
     this.place(window, region);
   }
@@ -245,28 +234,9 @@ export class Translator implements RegionMaker {
     this.placements.add(region, base);
   }
 
-  private discard({ program }: Window, region: Region): void {
-    program.remove(region);
+  private drop(region: Region): void {
+    this.program.remove(region);
     this.functions.drop(region);
-  }
-
-  /** By now it shows whether they patched some code, or were the first of many that put other code in its place. */
-  private examineStores(): void {
-    for (let store = this.stores.pop(); store !== undefined; store = this.stores.pop()) {
-      const [{ region, base }, offset] = store;
-      const changed = this.placements.differences(region, base, REPLACED);
-      if (changed.length >= REPLACED) {
-        this.workshop.sites.forget(base + region.start, WINDOW_SIZE);
-        continue;
-      }
-      const window = this.windowAt(region.mode, base, region.start);
-      const { volatile } = window.notes;
-      for (const at of new Set([offset, ...changed])) {
-        window.stores.set(at, (window.stores.get(at) ?? 0) + 1);
-        if ((window.stores.get(at) ?? 0) >= VOLATILE_AFTER && !volatile.includes(at)) volatile.push(at);
-        if (volatile.includes(at)) this.discard(window, region);
-      }
-    }
   }
 
   private makeRoom(): void {

@@ -62,15 +62,30 @@ function rotate(leftwards: boolean): Emit {
   });
 }
 
-function rotateThroughCarry(leftwards: boolean): Translation {
-  return {
-    when: ({ b }) => b.kind === Kind.Immediate && b.valueSize === 0,
-    emit: counted((e, value, _, { size }) => {
-      const { carry } = e.flags;
+function rotateThroughCarry(leftwards: boolean): Emit {
+  return counted((e, value, count, { size }) => {
+    const { carry } = e.flags;
+    if (count.known === 1) {
       const rotated = leftwards ? value.shl(1).or(carry) : value.shr(1).or(carry.shl(8 * size - 1));
       return finishRotate(e, rotated, () => (leftwards ? topBit(value, size) : value.and(1)), leftwards, size);
-    }),
-  };
+    }
+    const span = 8 * size + 1;
+    const rest = count.sub(count.div(span).mul(span));
+    const places = e.hold(leftwards ? rest : minus(span, rest));
+    const ring = e.hold(value.widen().or(carry.widen().shl(8 * size)));
+    const turned = e.hold(ring.shl(places).or(ring.shr(minus(span, places))));
+    return finishRotate(
+      e,
+      turned.narrow(),
+      () =>
+        turned
+          .shr(8 * size)
+          .narrow()
+          .and(1),
+      leftwards,
+      size,
+    );
+  });
 }
 
 /** SHL and SHR, and with a second register to fill from, SHLD and SHRD. */
