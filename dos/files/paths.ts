@@ -46,6 +46,15 @@ export function isDirectory(facts: FileFacts | undefined): boolean {
   return ((facts?.attributes ?? 0) & FileAttribute.Directory) !== 0;
 }
 
+/** Turns the error for a name that cannot be one into that for a bad path. */
+export function asPath(locate: () => Location): Location {
+  try {
+    return locate();
+  } catch (error) {
+    throw error instanceof DosError && error.code === Errno.FileNotFound ? new DosError(Errno.PathNotFound) : error;
+  }
+}
+
 export function formatPath({ volume, names }: ParsedPath): string {
   return `${volume.letter}:\\${names.join('\\')}`;
 }
@@ -130,11 +139,7 @@ export class Paths extends DriveTable {
 
   /** As `locate`, for the calls that know no error but a missing path. */
   locateDirectory(path: string, rules?: PathRules): Location {
-    try {
-      return this.locate(path, rules);
-    } catch (error) {
-      throw error instanceof DosError && error.code === Errno.FileNotFound ? new DosError(Errno.PathNotFound) : error;
-    }
+    return asPath(() => this.locate(path, rules));
   }
 
   private spell(path: string, { long = false, wildcards = false, strict = false }: PathRules): SpeltPath {

@@ -12,7 +12,7 @@ import { findFirst, type Match, SEARCH_OVER, shortTest } from '../files/search.j
 import { DISK } from '../files/volume.js';
 import { recordError } from '../kernel/critical-errors.js';
 import { HIGH_SEGMENT } from '../layout.js';
-import { locateAt, SHORT } from './named-files.js';
+import { locateNameAt, SHORT } from './named-files.js';
 
 const PATTERN: PathRules = { ...SHORT, wildcards: true };
 
@@ -36,18 +36,9 @@ function report({ regs }: Dos, data: FindData, match: Match | undefined): void {
   regs.ax = 0;
 }
 
-/** A search knows no error for a bad name but that of a bad path. */
-function locatePattern(dos: Dos): Location {
-  try {
-    return locateAt(dos, dos.regs.dsDx, PATTERN);
-  } catch (error) {
-    throw error instanceof DosError && error.code === Errno.FileNotFound ? new DosError(Errno.PathNotFound) : error;
-  }
-}
-
 function beginSearch(dos: Dos): void {
   const { regs } = dos;
-  const location = locatePattern(dos);
+  const location = locateNameAt(dos, regs.dsDx, PATTERN);
   const { directory, name } = location;
   const data = assign(new FindData(dos.memory, dos.dta), {
     drive: directory.volume.index + 1,

@@ -86,7 +86,7 @@ function setDeviceInfo(dos: Dos): void {
 }
 
 /** The driver behind a handle, if it is guest code. */
-function driverOf({ regs, handles, consoleDriver }: Dos): DriverFile | OpenFile {
+function driverOf({ regs, handles, consoleDriver }: Dos): OpenFile {
   const file = handles.get(regs.bx);
   const isConsole = file.isDevice && file.getField(RowOffset.Source) === consoleDriver?.header.pointer;
   return isConsole && consoleDriver ? consoleDriver : file;

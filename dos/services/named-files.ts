@@ -7,7 +7,7 @@ import { DosError, Errno } from '../errors.js';
 import { FileAttribute } from '../files/directory.js';
 import { padName, unpadName } from '../files/names.js';
 import { OpenMode } from '../files/open-file.js';
-import { formatPath, isDirectory, type Location, type PathRules } from '../files/paths.js';
+import { asPath, formatPath, isDirectory, type Location, type PathRules } from '../files/paths.js';
 
 /** The action of 6Ch, and what it reports. */
 const enum Action {
@@ -37,8 +37,7 @@ export function locateAt(dos: Dos, address: number, rules = SHORT): Location {
 /** As `locateAt`, for the calls to which a name that cannot be one is a bad path. Long names keep their own error. */
 export function locateNameAt(dos: Dos, address: number, rules = SHORT): Location {
   if (rules.long) return locateAt(dos, address, rules);
-  dos.files.sync();
-  return dos.paths.locateDirectory(dos.pathAt(address), rules);
+  return asPath(() => locateAt(dos, address, rules));
 }
 
 function checkMode(mode: number): number {
