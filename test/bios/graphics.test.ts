@@ -201,6 +201,31 @@ describe('a picture', () => {
     for (const x of [320, -1, 0.5]) expect(() => screen.pixel(x, 0)).to.throw(RangeError, '320 by 200');
   });
 
+  it("has the mouse's pointer over it while that shows, and video memory does not", () => {
+    for (const [mode, x, width] of [
+      [0x12, 98, 16],
+      [0x13, 48, 16],
+      [0x04, 49, 8],
+    ]) {
+      const { dos, video } = start(mode);
+      const mouse = (inputs) => dos.interrupt(0x33, inputs);
+      const lit = () => [
+        ...dos.screen
+          .image()
+          .pixels.map((rgb, at) => rgb && at)
+          .filter(Boolean),
+      ];
+      mouse({ ax: 0 });
+      mouse({ ax: 9, bx: 2, cx: 1, dx: [...Array(32).fill(0xff), 0xff, 0xff, ...Array(30).fill(0)] });
+      mouse({ ax: 4, cx: 100, dx: 51 });
+      mouse({ ax: 1 });
+      expect(lit()).to.eql(Array.from({ length: width }, (_, i) => 50 * dos.screen.width + x + i));
+      expect(video({ ah: 0x0d, cx: x, dx: 50 }).al).to.equal(0);
+      mouse({ ax: 2 });
+      expect(lit()).to.eql([]);
+    }
+  });
+
   it("of the CGA's 160 by 100 mode is graphics", () => {
     const { dos } = start(3);
     for (const ax of [0x7f04, 0x6406, 0x7007, 0x0109]) dos.run('out dx,ax', { dx: 0x3d4, ax });

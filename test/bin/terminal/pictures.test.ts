@@ -81,18 +81,20 @@ describe('pictures in the terminal', () => {
   });
 
   it('are left out while the terminal has not confirmed the last two, and the program goes on', async () => {
-    const flashing =
-      'mov bp,30 | again: mov ax,bp | mov cx,64000 | xor di,di | rep stosb | sti | hlt | dec bp | jnz again';
-    const pty = start(`${MODE_13} | ${flashing} | mov al,7 | int 29h | ${WAIT_AND_EXIT}`, ['--graphics', 'kitty']);
+    const flash = 'inc bp | mov ax,bp | mov cx,64000 | xor di,di | rep stosb | sti | hlt';
+    const source = `${MODE_13} | early: ${flash} | mov ah,1 | int 16h | jz early | ${KEY}
+      mov si,5 | late: ${flash} | dec si | jnz late | mov al,7 | int 29h | ${WAIT_AND_EXIT}`;
+    const pty = start(source, ['--graphics', 'kitty']);
     const pictures = () => pty.raw.match(KITTY_PICTURE) ?? [];
+    const unconfirmed = () => pty.raw.split('\x1b[5n').length - 2;
     await pty.until(() => pty.raw.includes('\x1b[c'));
     pty.type('\x1b[0n\x1b[?62c');
-    await pty.until(() => pty.raw.includes('\x07'));
-    const confirmations = pty.raw.split('\x1b[5n').length - 2;
+    await pty.until(() => unconfirmed() === 2);
     const sent = pictures().length;
-    expect(confirmations).to.be.at.most(2);
-    if (confirmations < 2) return;
-    pty.type('\x1b[0n\x1b[0n');
+    pty.type(' ');
+    await pty.until(() => pty.raw.includes('\x07'));
+    expect(pictures()).to.have.length(sent);
+    pty.type('\x1b[0n');
     await pty.until(() => pictures().length > sent);
   });
 
