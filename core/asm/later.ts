@@ -1,6 +1,7 @@
 /** Naming an instruction that was refused because it belongs to a later processor. */
-import type { Cpu, InvalidOpcode } from '../cpu/cpu.js';
+import type { Cpu } from '../cpu/cpu.js';
 import { Decoder } from '../cpu/decoder.js';
+import type { InvalidOpcode } from '../cpu/faults.js';
 import { type CpuName, MODELS } from '../cpu/models.js';
 import { IGNORED_ESCAPE } from '../cpu/opcode-index.js';
 import { disassemble } from './disassembler.js';

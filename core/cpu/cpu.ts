@@ -1,9 +1,10 @@
 import { Area, Reg, Seg, Slot } from '../layout.js';
 import type { Memory } from '../memory.js';
 import type { Ports } from '../ports.js';
+import type { Pins, Supervisor } from './connections.js';
 import { DebugRegisters } from './debug-registers.js';
 import { Attribute } from './descriptors.js';
-import { GENERAL_PROTECTION } from './faults.js';
+import { GENERAL_PROTECTION, type InvalidOpcode } from './faults.js';
 import { Flag, Flags } from './flags.js';
 import { type Instruction, Kind, type Operand, sizeMask } from './instruction.js';
 import { Mmu } from './mmu.js';
@@ -41,42 +42,10 @@ export const enum Shadow {
   InterruptsAndTraps,
 }
 
-export interface InvalidOpcode {
-  readonly codeSize: number;
-  readonly bytes: readonly number[];
-}
-
 export interface Coprocessor {
   execute(instruction: Instruction): void;
   /** Reports a pending exception, as WAIT does. */
   wait(): void;
-}
-
-/** The processor's connections to the board. */
-export interface Pins {
-  /** Returns the vector of the interrupt that INTR announced. */
-  acknowledgeInterrupt(): number;
-  /** A fault while entering the double-fault handler. */
-  shutdown(): void;
-  /** Runs the service installed at a linear address, or returns false. */
-  service(address: number): boolean;
-}
-
-/** How an interrupt came about. */
-export const enum Cause {
-  Instruction,
-  Hardware,
-  Exception,
-}
-
-/** An operating system's ring 0, written in TypeScript. */
-export interface Supervisor {
-  /** Is offered every interrupt, in any mode, before the interrupt table is. Returns whether it has taken it. */
-  interrupt(vector: number, cause: Cause, errorCode: number): boolean;
-  /** As `Pins.service`, in protected mode. */
-  service(address: number): boolean;
-  /** Whether a program has asked it for an interrupt, which the vector table does not show. */
-  hooks(vector: number): boolean;
 }
 
 /** The state of the processor, and the small steps from which instructions are made. */

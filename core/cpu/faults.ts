@@ -38,3 +38,9 @@ export const GENERAL_PROTECTION = new Fault(Vector.Protection, 0);
 export function selectorFault(vector: Vector, selector: number): Fault {
   return new Fault(vector, selector & 0xfffc);
 }
+
+/** What is kept of an invalid opcode, so that it can be named afterwards. */
+export interface InvalidOpcode {
+  readonly codeSize: number;
+  readonly bytes: readonly number[];
+}

@@ -1,6 +1,7 @@
 /** Entering and leaving interrupt handlers, in every mode. */
 import { Reg, Seg, Slot } from '../layout.js';
-import { Cause, type Cpu } from './cpu.js';
+import { Cause } from './connections.js';
+import type { Cpu } from './cpu.js';
 import { Descriptor, SystemType, systemWordSize } from './descriptors.js';
 import {
   checkOffset,

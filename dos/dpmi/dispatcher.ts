@@ -1,5 +1,5 @@
 /** Decides who gets each interrupt and exception of a client, and turns the host's own mishaps into the client's. */
-import { Cause } from '../../core/cpu/cpu.js';
+import { Cause } from '../../core/cpu/connections.js';
 import { Fault, NO_ERROR_CODE, Vector } from '../../core/cpu/faults.js';
 import { type Call, preserving, reflect, type Service } from './call.js';
 import type { Client } from './client.js';

@@ -108,7 +108,7 @@ export class Xms {
     } else if (number === 0x0e) {
       regs.bh = block.locks;
       regs[size === 4 ? 'cx' : 'bl'] = MAX_HANDLES - this.blocks.size;
-      cpu.setRegister(Reg.DX, size, block.size);
+      this.giveSize(Reg.DX, size, block.size);
     } else if (block.locks > 0) return Status.Locked;
     else if (number === 0x0a) this.free(regs.dx, block);
     else return this.resize(block, cpu.getRegister(Reg.BX, size) >>> 0);
@@ -146,12 +146,17 @@ export class Xms {
     this.blocks.delete(handle);
   }
 
+  /** The 16-bit functions tell of no more than 64 MB. */
+  private giveSize(reg: Reg, size: number, kilobytes: number): void {
+    this.bios.cpu.setRegister(reg, size, size === 2 ? Math.min(kilobytes, 0xffff) : kilobytes);
+  }
+
   private query(size: number): void {
     const { cpu, regs, memory } = this.bios;
     const sizes = this.gaps().map((gap) => gap.size);
     const total = sizes.reduce((sum, gap) => sum + gap);
-    cpu.setRegister(Reg.AX, size, Math.max(...sizes));
-    cpu.setRegister(Reg.DX, size, total);
+    this.giveSize(Reg.AX, size, Math.max(...sizes));
+    this.giveSize(Reg.DX, size, total);
     if (size === 4) cpu.setRegister(Reg.CX, size, memory.size - 1);
     regs.bl = total > 0 ? Status.Ok : Status.OutOfMemory;
   }

@@ -2,6 +2,8 @@
  * How each call is written in a trace: its name and arguments, then "=" and its result. In braces is a register, in
  * decimal, or with a colon and a format from tracer.ts.
  */
+import { CLOCK, KEYBOARD, PRINTER, SYSTEM, VIDEO } from './bios-signatures.js';
+
 export type Signatures = Readonly<Record<number, string>>;
 
 const PATH = '{dsDx:path}';
@@ -75,6 +77,9 @@ const DOS: Signatures = {
   0x4300: `get_attributes(${PATH}) = {cl:hex}`,
   0x4301: `set_attributes(${PATH}, {cl:hex})`,
   0x44: 'ioctl({al:hex}, {bx}) = {ax:hex}',
+  0x440b: 'set_sharing_retries({dx}, pause {cx})',
+  0x440c: 'device_request({bx}, {cx:hex})',
+  0x440d: 'drive_request({bl}, {cx:hex})',
   0x45: 'duplicate({bx}) = {ax}',
   0x46: 'redirect({bx}, {cx})',
   0x47: 'get_directory({dl}) = {dsSi:path}',
@@ -101,11 +106,19 @@ const DOS: Signatures = {
   0x5c00: 'lock({bx}, {cxDx})',
   0x5c01: 'unlock({bx}, {cxDx})',
   0x5d: 'server_call({al:hex})',
+  0x5d00: 'call_indirectly()',
+  0x5d01: 'commit_all()',
+  0x5d02: 'close_by_name()',
+  0x5d04: 'close_by_process()',
+  0x5d06: 'get_swappable_area() = {ds:hex}:{si:hex}',
+  0x5d0a: 'set_extended_error()',
   0x5e: 'network({al:hex})',
+  0x5e00: `get_machine_name() = ${PATH}`,
   0x5f: 'redirection({al:hex})',
   0x60: 'true_name({dsSi:path}) = {esDi:path}',
   0x62: 'get_psp() = {bx:hex}',
   0x63: 'lead_bytes({al})',
+  0x64: 'set_printer_flag({al})',
   0x65: 'country_table({al:hex})',
   0x66: 'code_page({al}) = {bx}',
   0x67: 'set_handle_count({bx})',
@@ -125,37 +138,11 @@ const DOS: Signatures = {
   0x7156: `long_rename(${PATH}, {esDi:path})`,
   0x7160: 'long_true_name({dsSi:path}, {cl}) = {esDi:path}',
   0x716c: 'long_open({dsSi:path}, {bl:mode}, action {dl:hex}) = {ax}',
-};
-
-const VIDEO: Signatures = {
-  0x00: 'set_mode({al:hex})',
-  0x01: 'set_cursor_shape({ch}, {cl})',
-  0x02: 'set_cursor(page {bh}, row {dh}, column {dl})',
-  0x03: 'get_cursor(page {bh}) = row {dh}, column {dl}',
-  0x05: 'select_page({al})',
-  0x06: 'scroll_up({al}, {ch},{cl} to {dh},{dl}, {bh:hex})',
-  0x07: 'scroll_down({al}, {ch},{cl} to {dh},{dl}, {bh:hex})',
-  0x08: 'read_cell(page {bh}) = {al:char}, {ah:hex}',
-  0x09: 'write_cells({al:char}, {bl:hex}, {cx})',
-  0x0a: 'write_chars({al:char}, {cx})',
-  0x0b: 'set_border({bx:hex})',
-  0x0e: 'teletype({al:char})',
-  0x0f: 'get_mode() = {al:hex}, {ah} columns',
-  0x10: 'palette({al:hex}, {bx:hex})',
-  0x11: 'font({al:hex})',
-  0x12: 'configure({bl:hex}) = {bx:hex}',
-  0x13: 'write_string(row {dh}, column {dl}, {cx})',
-  0x1a: 'get_display() = {al:hex}, {bl}',
-};
-
-const KEYBOARD: Signatures = {
-  0x00: 'read_key() = {ax:hex}',
-  0x01: 'check_key() = {ax:key}',
-  0x02: 'shift_flags() = {al:hex}',
-  0x05: 'store_key({cx:hex}) = {al}',
-  0x10: 'read_key() = {ax:hex}',
-  0x11: 'check_key() = {ax:key}',
-  0x12: 'shift_flags() = {ax:hex}',
+  0x71a0: `long_volume(${PATH}) = {bx:hex}`,
+  0x71a1: 'long_find_close({bx})',
+  0x71a6: 'long_handle_information({bx})',
+  0x71a7: 'long_convert_time({bl})',
+  0x71a8: 'long_short_name({dsSi:path})',
 };
 
 const EMS: Signatures = {
@@ -165,6 +152,30 @@ const EMS: Signatures = {
   0x43: 'ems_allocate({bx}) = {ah:hex}, handle {dx}',
   0x44: 'ems_map({dx}, page {bx}, at {al}) = {ah:hex}',
   0x45: 'ems_release({dx}) = {ah:hex}',
+  0x46: 'ems_version() = {al:hex}',
+  0x47: 'ems_save_map({dx}) = {ah:hex}',
+  0x48: 'ems_restore_map({dx}) = {ah:hex}',
+  0x50: 'ems_map_many({dx}, {cx} pages) = {ah:hex}',
+  0x51: 'ems_reallocate({dx}, {bx}) = {ah:hex}',
+  0x57: 'ems_move({al}) = {ah:hex}',
+  0xde: 'vcpi({al:hex}) = {ah:hex}',
+};
+
+const MULTIPLEX: Signatures = {
+  0x1000: 'find_share() = {al:hex}',
+  0x12: 'dos_internal({al:hex}) = {ax:hex}',
+  0x1216: 'get_file_entry({bx}) = {es:hex}:{di:hex}',
+  0x1220: 'get_handle_entry({bx}) = {es:hex}:{di:hex}',
+  0x122e: 'message_table({dl}) = {es:hex}:{di:hex}',
+  0x1680: 'release_time_slice()',
+  0x1687: 'find_dpmi() = {ax:hex}',
+  0x1a00: 'find_ansi() = {al:hex}',
+  0x1a01: 'display_information({cl:hex})',
+  0x4300: 'find_xms() = {al:hex}',
+  0x4310: 'xms_entry() = {es:hex}:{bx:hex}',
+  0x4a01: 'free_hma() = {bx}',
+  0xae00: 'offer_command({dsSi:counted}) = {al:hex}',
+  0xae01: 'run_installed_command({dsSi:counted})',
 };
 
 /** By interrupt. A string stands for all its functions. */
@@ -173,26 +184,18 @@ export const SIGNATURES: Readonly<Record<number, Signatures | string>> = {
   0x10: VIDEO,
   0x11: 'equipment() = {ax:hex}',
   0x12: 'memory_size() = {ax} KB',
-  0x15: {
-    0x86: 'wait({cxDx} microseconds)',
-    0x87: 'move_block({cx} words)',
-    0x88: 'extended_size() = {ax} KB',
-    0xc0: 'configuration()',
-  },
+  0x13: 'disk({ah:hex}, drive {dl:hex}) = {ah:hex}',
+  0x14: 'serial({ah}, port {dx}) = {ax:hex}',
+  0x15: SYSTEM,
   0x16: KEYBOARD,
-  0x17: { 0x00: 'print_char({al:char}) = {ah:hex}' },
-  0x1a: { 0x00: 'get_ticks() = {cxDx}', 0x01: 'set_ticks({cxDx})', 0x02: 'read_clock() = {ch:hex}:{cl:hex}:{dh:hex}' },
+  0x17: PRINTER,
+  0x1a: CLOCK,
   0x20: 'terminate()',
   0x21: DOS,
   0x27: 'stay_resident({dx} bytes)',
   0x29: 'fast_output({al:char})',
   0x2e: 'run_command({dsSi:counted})',
-  0x2f: {
-    0x1680: 'release_time_slice()',
-    0x1687: 'find_dpmi() = {ax:hex}',
-    0x4300: 'find_xms() = {al:hex}',
-    0x4310: 'xms_entry() = {es:hex}:{bx:hex}',
-  },
+  0x2f: MULTIPLEX,
   0x33: 'mouse({ax}) = {ax:hex}, {bx:hex}, {cx}, {dx}',
   0x67: EMS,
 };

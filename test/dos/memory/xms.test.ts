@@ -37,6 +37,10 @@ function startXms(options = {}) {
 }
 
 describe('XMS', () => {
+  it('tells of no more than 64 MB in 16 bits', () => {
+    expect(startXms({ extended: 128 * 1024 + 64 }).call(0x08)).to.include({ ax: 0xffff, dx: 0xffff });
+  });
+
   it('is version 3.0, with an HMA and an entry that can be hooked', () => {
     const { dos, call, entry } = startXms();
     expect(dos.interrupt(0x2f, { ax: 0x4300 }).al).to.equal(0x80);
