@@ -5,6 +5,7 @@ import { farPointer } from '../../core/memory.js';
 import { packTime, unpackTime } from '../calendar.js';
 import { DosError, Errno } from '../errors.js';
 import type { FileFacts } from '../files/directory.js';
+import { DiskFile } from '../files/disk-file.js';
 import { hasWildcards } from '../files/names.js';
 import { DeviceInfo, OpenMode } from '../files/open-file.js';
 import { findAll } from '../files/search.js';
@@ -96,13 +97,16 @@ export class FileCalls extends DosCalls {
 
   /** Reads to the end, which for text is Ctrl-Z. Returns how many bytes there were. */
   *readPieces(handle: number, asText: boolean, take?: (bytes: Uint8Array) => Routine | undefined): Routine<number> {
+    const file = this.dos.handles.find(handle);
+    // What is added meanwhile is not read, or TYPE A >> A would fill the disk.
+    const size = file instanceof DiskFile ? file.size - file.position : Number.POSITIVE_INFINITY;
     for (let total = 0; ; ) {
-      const bytes = yield* this.read(handle);
+      const bytes = (yield* this.read(handle)).subarray(0, size - total);
       const end = asText ? bytes.indexOf(Control.CtrlZ) : -1;
       const piece = end < 0 ? bytes : bytes.subarray(0, end);
       if (piece.length > 0) yield* take?.(piece) ?? [];
       total += piece.length;
-      if (bytes.length === 0 || end >= 0) return total;
+      if (bytes.length === 0 || end >= 0 || total >= size) return total;
       this.dos.keyboard.checkBreak();
     }
   }

@@ -4,7 +4,7 @@ import { hex } from '../../../core/asm/syntax.js';
 import { attempt, DosError, Errno } from '../../errors.js';
 import { FileAttribute } from '../../files/directory.js';
 import { Handle } from '../../files/handles.js';
-import { applyPattern, hasWildcards, padName } from '../../files/names.js';
+import { applyPattern, cutName, hasWildcards, padName } from '../../files/names.js';
 import { isDirectory } from '../../files/paths.js';
 import type { FileCalls, Found } from '../file-calls.js';
 import { asFolder, driveNumberOf, locateWord, type Pattern, patternOf } from '../search-path.js';
@@ -102,6 +102,7 @@ const del: InternalCommand = {
 function* renameAll(calls: FileCalls, { folder, name }: Pattern, to: string): Routine {
   const { dos } = calls;
   const pattern = padName(dos.codepage.toUpper(unquote(to)));
+  if (!to.includes('"') && cutName(to) === undefined) throw new DosError(Errno.FileNotFound);
   for (const { short, path } of yield* matchingFiles(calls, folder + name))
     yield* calls.rename(path, folder + (hasWildcards(to) ? applyPattern(pattern, short) : to));
 }

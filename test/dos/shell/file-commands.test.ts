@@ -168,6 +168,10 @@ describe("the shell's commands on files", () => {
     expect((await batch('type a.txt\ntype c.dat', FILES)).stdout).to.equal('one\r\nx');
   });
 
+  it('adds a file to itself only once with TYPE', async () => {
+    expect((await batch('type a.txt>>a.txt', FILES)).file('A.TXT')).to.equal('one\r\none\r\n');
+  });
+
   it('shows a full path with TRUENAME', async () => {
     expect((await batch('truename sub\\..\\x.y', FILES)).out).to.eql(['C:\\X.Y']);
   });
@@ -197,6 +201,7 @@ describe("the shell's commands on files", () => {
     ['del a.txt b.txt', 'Too many parameters - b.txt'],
     ['ren a.txt b.txt', 'Duplicate file name or file not found'],
     ['ren a.txt sub\\a.txt', 'Invalid filename or file not found'],
+    ['ren a.txt .x', 'Duplicate file name or file not found'],
     ['ren a.txt c:e.txt', 'Invalid parameter'],
     ['dir /b none', 'File not found'],
     ['dir /x', 'Invalid switch - /x'],
