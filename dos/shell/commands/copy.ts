@@ -109,11 +109,16 @@ function* transfer(calls: FileCalls, job: Job): Routine<boolean> {
     throw new CommandError('Cannot do binary reads from a device');
   // A source that cannot be read is not to cost the old target.
   for (const { path } of sources) yield* calls.close(yield* concerning(path, calls.open(path)));
-  const opening = concerning(target, appends ? calls.open(target, OpenMode.ReadWrite) : calls.create(target));
-  const size = yield* calls.using(opening, (output) => pour(calls, job, output, appends));
-  // DOS leaves no empty copy, which batch files use to tell whether a file is empty.
-  if (size === 0 && !job.isDevice) yield* calls.remove(target);
-  return size > 0;
+  const output = yield* concerning(target, appends ? calls.open(target, OpenMode.ReadWrite) : calls.create(target));
+  let size: number | undefined;
+  try {
+    size = yield* pour(calls, job, output, appends);
+    return size > 0;
+  } finally {
+    yield* calls.close(output);
+    // DOS leaves no broken copy, and no empty one: batch files tell by that whether a file is empty.
+    if (!job.isDevice && (size === undefined ? !appends : size === 0)) yield* calls.remove(target);
+  }
 }
 
 function* sourcesOf(calls: FileCalls, { name, asText }: Argument): Routine<Source[]> {

@@ -228,9 +228,9 @@ describe("the shell's commands on files", () => {
     expect([errors.length, out]).to.eql([4, [copied(0), 'A.TXT', 'kept']]);
   });
 
-  it('ends the run, naming the file, when a copy fills the drive', async () => {
+  it('leaves no part of a copy that fills the drive', async () => {
     const C = new MemoryDrive({ BIG: 'x'.repeat(60_000) }, { capacity: 100_000 });
-    const error = await batch('copy big big2', {}, { mounts: { C } }).catch((thrown) => thrown);
-    expect(error.message).to.include('C:\\BIG2: insufficient disk space');
+    const { errors, exitCode } = await batch('copy big big2', {}, { mounts: { C } });
+    expect([errors, exitCode, C.files()]).to.eql([['Insufficient disk space'], 1, ['BIG']]);
   });
 });
