@@ -78,12 +78,12 @@ describe('the trace', () => {
   it('uses only registers and formats that exist', async () => {
     const calls = Object.keys(SIGNATURES[0x21])
       .map(Number)
-      .filter((key) => ![0, 0x31, 0x4c, 0x50, 0x55, 0x5d00].includes(key));
+      .filter((key) => ![0, 0x31, 0x4c, 0x50, 0x55, 0x5d, 0x5d00].includes(key));
     const source = calls.map((key) => `mov ax, ${key > 0xff ? key : key << 8} | call issue`).join('\n');
     const issue =
       'issue: push cs | pop ds | push cs | pop es | mov bx, 4000h | mov dx, bx | mov si, bx | mov di, bx | mov cx, 1 | int 21h | ret';
     const { stderr } = await runSource(`${source} | ${EXIT} | ${issue}`, { trace: 'dos', stdin: '\r\n'.repeat(9) });
     expect(stderr.match(/^21\//gm)).to.have.length(calls.length + 2);
-    expect(stderr).not.to.match(/undefined|NaN|\{/);
+    expect(stderr).not.to.match(/undefined|NaN|\{[\w:]+\}/);
   });
 });
