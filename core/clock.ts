@@ -210,11 +210,12 @@ export class Clock {
   }
 
   private idleOnHost(due: number): number {
-    const { host } = this;
+    const { host, isBehind } = this;
     host.wake();
     this.timeRested += Math.max(0, due - this.now());
     this.leap(due);
-    if (this.now() >= due) return 0;
+    // Input waits for the guest to catch up, so it must get its turn before the next sleep.
+    if (isBehind || this.now() >= due) return 0;
     host.sleep(due);
     const slack = this.slack();
     const soonest = Math.min(Math.max(due, host.wokeAt + slack.ticks), this.nextDue(false));

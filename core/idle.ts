@@ -14,8 +14,10 @@ export { Poll };
 const MAX_GAP = 40_000;
 const MAX_SEARCH_CLOCKS = 200_000;
 const MAX_SEARCH_BYTES = 1024;
-/** A failed search is followed by a rest of up to this many times its length, which keeps its cost out of sight. */
-const MAX_REST = 2048;
+/** A failed search is followed by a rest of a growing number of times its length, which keeps its cost out of sight. */
+const REST = { growth: 2, most: 2048 };
+/** A probe runs at a hundredth of full speed, and where guessing is allowed it finds what a late search would. */
+const REST_WITH_GUESSES = { growth: 8, most: 32_768 };
 
 /** Work noted within so many clocks comes of one call: a call and its return take longer. */
 const SAME_CALL = 100;
@@ -300,7 +302,8 @@ export class IdleDetector {
     if (this.search?.plan === LOOKS.atPolls) {
       const now = this.clock.cycles;
       this.restUntil = now + (now - this.search.began) * this.rest;
-      this.rest = Math.min(2 * this.rest, MAX_REST);
+      const { growth, most } = this.mayGuess ? REST_WITH_GUESSES : REST;
+      this.rest = Math.min(growth * this.rest, most);
     }
     this.endSearch();
   }

@@ -120,12 +120,23 @@ describe('idling on the host clock', () => {
     expect(wakes).to.be.below(70);
   });
 
+  it('takes a key at once, at any moment of a long sleep', () => {
+    const { session, run, press } = start('again: mov ah,0 | int 16h | jmp again');
+    for (let pause = 0.7; pause < 0.76; pause += 0.01) {
+      run(pause);
+      const before = session.dos.bios.data.keyTail;
+      press('a');
+      run(0.02);
+      expect(session.dos.bios.data.keyTail).not.to.equal(before);
+    }
+  });
+
   it('hardly wakes for a blocked read, and has counted every tick when the key comes', () => {
     const { session, run, press } = start('mov ah,0 | int 16h | ret');
     const { data } = session.dos.bios;
     run(0.1);
     data.ticks = 0;
-    expect(run(4.8).wakes).to.be.below(13);
+    expect(run(4.82).wakes).to.be.below(13);
     press('a');
     expect(run(1).seconds).to.be.below(0.01);
     expect(data.ticks).to.be.within(87, 89);

@@ -66,7 +66,7 @@ export class Audit {
     visits.push({ changes: probe.countChanges(), clocks });
     if (visits.length < ROUNDS[clocks < ENOUGH_CLOCKS ? 'most' : 'least']) return;
     // A loop may poll from one site several times as it goes round, and differs least after a whole round.
-    const changes = Math.min(...visits.slice(visits.length >> 1).map((visit) => visit.changes));
+    const changes = Math.min(...visits.slice((visits.length - 1) >> 1).map((visit) => visit.changes));
     const round = visits.find((visit) => visit.changes <= changes)?.clocks ?? clocks;
     this.loop = { anchor: site, signatures: this.signatures, changes, round };
     this.end();

@@ -5,10 +5,9 @@ import { PATIENCE, Sign, signOfPort, weigh } from './evidence.js';
 import { Poll, siteOf } from './poll.js';
 
 // In microseconds.
-const MAX_AUDIT_INTERVAL = 4 * SECOND;
+/** Audits come at doubling intervals. One costs a slow loop as much as seconds of rest do. */
+const AUDIT_INTERVAL = { mostAwake: 4 * SECOND, leastAtRest: 8 * SECOND };
 const SCREEN_INTERVAL = { watching: 60_000, resting: 200_000 };
-/** How long a program at rest may stay out of its loop. */
-const MAX_STRAY = 100_000;
 /** A loop that reads the beam or the timer, and polls less often than this, may be counting frames. */
 const MAX_POLL_INTERVAL = 5000;
 /** How long a program sleeps that can tell the time between two ticks. */
@@ -21,10 +20,12 @@ const PACED_SHARE = 1 / 8;
 
 // In clocks.
 const MAX_GAP = 2_000_000;
+/** How long a program at rest may stay out of its loop, beyond two rounds of it. */
+const MAX_STRAY = 1_000_000;
 /** What a program at rest may run each time that it is woken, so that its counters still move. */
 const TURN = 30_000;
 /** A key should not have to wait long for the end of a slice that a probe has slowed. */
-const AUDIT_SLICE = 50_000;
+const AUDIT_SLICE = 20_000;
 /** Reads of the timer make a delay loop once this many have come this close together. */
 const DELAY_LOOP = { reads: 200, gap: 2000 };
 
@@ -39,10 +40,10 @@ interface Streak {
 interface Rest {
   readonly loop: Loop;
   readonly signs: number;
-  /** The clock count at which the program woke, or last did something new. */
+  /** The clock counts at which the program last slept, and at which it woke or last did something new. */
+  sleptAt: number;
   turnBegan: number;
   hasJustWoken: boolean;
-  sleptAt: number;
 }
 
 /**
@@ -139,7 +140,7 @@ export class Guesser {
     if (audit) {
       audit.check(clock.cycles);
       if (audit.isOver) this.conclude(undefined);
-    } else if (rest && !this.cpu.halted && now - rest.sleptAt > MAX_STRAY) this.standDown();
+    } else if (rest && clock.cycles - rest.sleptAt > MAX_STRAY + 2 * rest.loop.round) this.standDown();
     else if (this.isShowingProgress(this.streak, now)) this.standDown();
     else if (now >= this.streak.auditAt && mayProbe) this.beginAudit(this.streak, now);
   }
@@ -184,15 +185,17 @@ export class Guesser {
     if (streak === undefined) return;
     const now = clock.now();
     const age = now - streak.since;
-    const weight = loop && !this.screenHasChanged() ? weigh(loop, signs) : 'endless';
+    // A clock on the screen may move on during any audit.
+    const isStill = !this.screenHasChanged() || (isResting && (signs & Poll.Time) !== 0);
+    const weight = loop && isStill ? weigh(loop, signs) : 'endless';
     const isFamiliar = loop && loop.anchor === lastLoop?.anchor && loop.changes <= 2 * lastLoop.changes;
     const patience = PATIENCE[weight !== 'endless' && isFamiliar ? 'familiar' : weight];
     if (loop && age >= patience) {
-      streak.auditAt = now + MAX_AUDIT_INTERVAL;
+      streak.auditAt = now + Math.max(age, AUDIT_INTERVAL.leastAtRest);
       this.lastLoop = loop;
-      this.rest = { loop, signs, turnBegan: clock.cycles, hasJustWoken: false, sleptAt: now };
+      this.rest = { loop, signs, turnBegan: clock.cycles, hasJustWoken: false, sleptAt: clock.cycles };
     } else if (isResting) this.standDown();
-    else streak.auditAt = Math.min(now + Math.min(age, MAX_AUDIT_INTERVAL), streak.since + patience);
+    else streak.auditAt = Math.min(now + Math.min(age, AUDIT_INTERVAL.mostAwake), streak.since + patience);
   }
 
   private endsTurn(rest: Rest, site: number, now: number, gap: number): boolean {
@@ -202,9 +205,9 @@ export class Guesser {
     if (!hasJustWoken && !loop.signatures.has(signatureOf(site, gap))) rest.turnBegan = now;
     const turn = signs & Sign.IsPaced || loop.changes === 0 ? 0.75 * loop.round : TURN;
     if (site !== loop.anchor || now - rest.turnBegan < turn) return false;
-    Object.assign(rest, { turnBegan: now, hasJustWoken: true, sleptAt: this.clock.now() });
+    Object.assign(rest, { turnBegan: now, hasJustWoken: true, sleptAt: now });
     this.program.polled |= signs & Sign.Polls;
-    if (signs & Sign.ReadsTimer) this.nap.set(rest.sleptAt + NAP);
+    if (signs & Sign.ReadsTimer) this.nap.set(this.clock.now() + NAP);
     return true;
   }
 }
