@@ -19,6 +19,7 @@ const ASK_SIZES = '\x1b[16t\x1b[14t';
 const ASK_SIXEL_LIMITS = '\x1b[?1;1;0S\x1b[?2;1;0S';
 const ASK_PIXEL_MOUSE = '\x1b[?1016$p';
 const SIXEL_ATTRIBUTE = '4';
+const XTERM_LIMIT = 1000;
 const HAS_ITERM2_IMAGES = /^(iTerm|WezTerm|mintty)/i;
 
 export class Abilities {
@@ -68,7 +69,8 @@ export class Abilities {
   /** In pixels, if the terminal has said. */
   cell(columns: number, rows: number): Size | undefined {
     const { cellSize, textArea } = this;
-    return cellSize ?? (textArea && sizeOf(textArea.width / columns, textArea.height / rows));
+    const area = textArea ?? this.windowByLimit(columns, rows);
+    return cellSize ?? (area && sizeOf(area.width / columns, area.height / rows));
   }
 
   hear(reply: string): void {
@@ -86,6 +88,13 @@ export class Abilities {
       this.hasSixels = numbers.includes(SIXEL_ATTRIBUTE, 1);
       this.isComplete = true;
     }
+  }
+
+  /** Debian's xterm keeps its size to itself, but gives it as the limit for sixels unless it has a lower one. */
+  private windowByLimit(columns: number, rows: number): Size | undefined {
+    const { width = 0, height = 0 } = this.sixelLimit ?? {};
+    const isWindow = width % columns === 0 && height % rows === 0 && width !== XTERM_LIMIT && height !== XTERM_LIMIT;
+    return isWindow && width !== height ? this.sixelLimit : undefined;
   }
 }
 

@@ -76,7 +76,8 @@ export class SixelPainter implements Painter {
     const picture = { ...size, pixels: resize(source, uses, size), colours };
     const cell = this.cell ?? USUAL_CELL;
     const columns = size.width / cell.width;
-    this.area = { left: Math.floor((this.columns - columns) / 2), columns, rows: size.height / cell.height };
+    const left = this.cell ? Math.floor((this.columns - columns) / 2) : 0;
+    this.area = { left, columns, rows: size.height / cell.height };
     const patches = this.patchesOf(picture);
     this.last = picture;
     const place = ({ top, left }: Patch): string => moveTo(top / cell.height, this.area.left + left / cell.width);
@@ -88,7 +89,9 @@ export class SixelPainter implements Painter {
     const { width, height } = this.cell ?? USUAL_CELL;
     const limit = this.abilities.sixelLimit ?? { width: Number.POSITIVE_INFINITY, height: Number.POSITIVE_INFINITY };
     const affordable = Math.max(FULL_WIDTH, picture.width, MAX_WIDTH_IN_ROWS * height);
-    const room = Math.min(this.columns * width, limit.width, ASPECT * Math.min(this.rows * height, limit.height));
+    // The limit may be the whole window, whose last row has to stay free.
+    const tallest = Math.min(this.rows * height, (limit.height * this.rows) / (this.rows + 1));
+    const room = Math.min(this.columns * width, limit.width, ASPECT * tallest);
     const most = Math.floor(Math.min(room, affordable));
     const even = most - (most % picture.width);
     const chosen = even >= FULL_WIDTH ? even : most;

@@ -129,8 +129,15 @@ describe("a terminal's answers", () => {
   });
 
   it('give the size of a cell, unless they say 0', () => {
-    const cells = ['\x1b[6;20;10t', '\x1b[4;500;800t', '\x1b[6;0;0t'].map((reply) => after([reply]).cell(80, 25));
-    expect(cells).to.eql([{ width: 10, height: 20 }, { width: 10, height: 20 }, undefined]);
+    const replies = ['6;20;10t', '4;500;800t', '?2;0;800;500S', '6;0;0t', '?2;0;800;1000S'];
+    const cell = { width: 10, height: 20 };
+    expect(replies.map((reply) => after([`\x1b[${reply}`]).cell(80, 25))).to.eql([
+      cell,
+      cell,
+      cell,
+      undefined,
+      undefined,
+    ]);
   });
 });
 
