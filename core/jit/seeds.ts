@@ -6,6 +6,7 @@ import { TWO_BYTE } from '../cpu/opcode-index.js';
 import { Seg } from '../layout.js';
 import type { Machine } from '../machine.js';
 import { type Compilers, type Store, startAfresh } from '../wasm/code.js';
+import { Mode } from './mode.js';
 import { QuickLoop } from './quick/quick-loop.js';
 import { shapeLength } from './quick/shapes.js';
 import { Workshop } from './workshop.js';
@@ -38,8 +39,8 @@ const ALL = { prefixes: ALL_PREFIXES, takes: () => true };
 /** For real mode, where most programs need only the first seed and a smaller one is loaded sooner; and for DPMI. */
 const SEEDS: readonly (readonly [mode: number, ...seeds: { prefixes: number[][]; takes: Test }[]])[] = [
   [0, OLD, ALL],
-  //PM[Mode.Descriptors | Mode.Level, ALL],
-  //PM[Mode.Descriptors | Mode.Level | Mode.Code32 | Mode.Stack32, ALL],
+  [Mode.Descriptors | Mode.Level, ALL],
+  [Mode.Descriptors | Mode.Level | Mode.Code32 | Mode.Stack32, ALL],
 ];
 
 /** Lists the shapes that have just some prefixes, and only the SIB bytes given. Each comes in the same objects. */

@@ -147,7 +147,7 @@ const MODES = {
   'a 386 in 16-bit code with scattered pages': { cpu: '386', bits: 16, paging: true, scattered: true },
 };
 
-const SEEDED_MODES = { 'real mode': {} };
+const SEEDED_MODES = { 'real mode': {}, '32-bit DPMI clients': { bits: 32, user: true } };
 
 function expectSame({ states, memory }, expected, title) {
   for (const [slice, state] of states.entries())
