@@ -13,15 +13,15 @@ export const enum Area {
   Roots = 0x20000,
   Shapes = 0xa0000,
   /** One word for each 4 KB page of the linear address space. */
-  Tlb = 0x10a0000,
+  Tlb = 0x20a0000,
   /** See jit/flat-tlb.ts. */
-  FlatTlb = 0x14a0000,
+  FlatTlb = 0x24a0000,
   /** The interpreter's notes for the translator: where instructions have run, and where jumps have gone. */
-  Executed = 0x15a0000,
-  Sites = 0x16a0000,
+  Executed = 0x25a0000,
+  Sites = 0x26a0000,
   /** A VGA's planes and latches; see devices/video/planes.ts. */
-  Video = 0x18a0000,
-  Ram = 0x18f0000,
+  Video = 0x28a0000,
+  Ram = 0x28f0000,
 }
 
 /** Indexes of 32-bit words in the processor's state. The general registers are words 0 to 7. */

@@ -33,11 +33,11 @@ export interface RegionMaker {
 export class QuickLoop implements InnerLoop {
   maker: RegionMaker | undefined = undefined;
   private readonly cpu: Cpu;
-  /** The one that was used longest ago comes first. */
   private readonly variants = new Map<number, Variant>();
   /** The one for the present mode, if the loop may run at all. */
   private variant: Variant | undefined = undefined;
   private clocks = 0;
+  private switches = 0;
 
   constructor(
     readonly workshop: Workshop,
@@ -82,20 +82,22 @@ export class QuickLoop implements InnerLoop {
   }
 
   variantFor(exactMode: number): Variant {
-    const { variants } = this;
     const mode = (exactMode & ~IGNORED_MODES) | Mode.General;
     if (this.variant?.context.mode === mode) return this.variant;
-    this.variant = variants.get(mode) ?? new Variant(this.workshop, mode, this.freeTable());
-    variants.delete(mode);
-    variants.set(mode, this.variant);
-    return this.variant;
+    let variant = this.variants.get(mode);
+    if (variant === undefined) {
+      variant = new Variant(this.workshop, mode, this.freeTable());
+      this.variants.set(mode, variant);
+    } else if (!variant.hasTable) variant.takeTable(this.freeTable());
+    variant.lastUse = ++this.switches;
+    this.variant = variant;
+    return variant;
   }
 
+  /** With more modes than tables, the one that was used longest ago has to learn its shapes again. */
   private freeTable(): number {
-    if (this.variants.size < MAX_TABLES) return this.variants.size;
-    const [oldest] = this.variants.values();
-    oldest.shapes.clear();
-    this.variants.delete(oldest.context.mode);
-    return oldest.table;
+    const holders = [...this.variants.values()].filter(({ hasTable }) => hasTable);
+    if (holders.length < MAX_TABLES) return holders.length;
+    return holders.reduce((a, b) => (b.lastUse < a.lastUse ? b : a)).giveUpTable();
   }
 }

@@ -50,7 +50,7 @@ const ROOT_SIZE = 0x100 * ROOT_LINK_SIZE;
 const NODE_SIZE = 0x100 * Field.Size;
 /** The first node is never written, so that the empty links of a root lead to an unknown shape. */
 export const TABLE_SIZE = 0x3ff000;
-export const MAX_TABLES = 4;
+export const MAX_TABLES = 8;
 
 export function rootOf(mode: number): number {
   return Area.Roots + (mode & 0xff) * ROOT_SIZE;
@@ -74,7 +74,11 @@ export class Shapes {
   private readonly start: number;
   private used = NODE_SIZE;
 
-  constructor(buffer: ArrayBuffer, mode: number, table: number) {
+  constructor(
+    buffer: ArrayBuffer,
+    mode: number,
+    readonly table: number,
+  ) {
     this.start = NODE_SIZE + table * TABLE_SIZE;
     this.root = new Int32Array(buffer, rootOf(mode), ROOT_SIZE / 4);
     this.bytes = new Uint8Array(buffer, Area.Shapes + this.start, TABLE_SIZE);

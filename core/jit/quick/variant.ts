@@ -15,13 +15,16 @@ const MAX_FORMS = 3000;
 export class Variant {
   readonly context: Context;
   readonly name: string;
-  readonly shapes: Shapes;
+  hasTable = false;
+  /** By the count of changes of mode. */
+  lastUse = 0;
   loop!: WasmFunction;
   /** How many instructions the executors have run for want of code, since the loop was written. */
   misses = 0;
   /** How many of the forms the loop has code for. */
   written = 0;
   private code!: Code;
+  private shapes!: Shapes;
   /** Seeds are numbered from the smallest. They have nothing for a loop that has been written for its own forms. */
   private nextSeed: number | undefined = undefined;
   private isUnsaved = false;
@@ -33,17 +36,29 @@ export class Variant {
   constructor(
     private readonly workshop: Workshop,
     mode: number,
-    readonly table: number,
+    table: number,
   ) {
     // Only real and virtual-8086 mode can count on the code segment's limit.
     this.context = { mode, limit: mode & Mode.Descriptors ? 0 : 0xffff };
-    this.shapes = new Shapes(workshop.machine.cpu.memory.wasm.buffer, mode, table);
+    this.takeTable(table);
     // The library's small loop must not stand in the way of a seed.
     this.name = `${workshop.host.seeds ? 'seeded' : 'loop'}-${workshop.kind}-${mode}`;
     const found = workshop.findOptimised(this.name);
     if (found) this.restore(found);
     else this.nextSeed = 0;
     if (!found && !this.reseed()) this.start(new Code(writeQuickLoop(workshop.machine, this.context, [])), 0);
+  }
+
+  takeTable(table: number): void {
+    this.shapes = new Shapes(this.workshop.machine.cpu.memory.wasm.buffer, this.context.mode, table);
+    this.hasTable = true;
+  }
+
+  /** Returns its number. The loop must not run until it has another. */
+  giveUpTable(): number {
+    this.shapes.clear();
+    this.hasTable = false;
+    return this.shapes.table;
   }
 
   /** Enters an instruction's shape. Returns whether it has a form for which the loop has no code yet. */
@@ -76,7 +91,7 @@ export class Variant {
   /** Stores it if it has gained code. */
   save(): void {
     const { store, compilers } = this.workshop.host;
-    if (store === undefined || !this.isUnsaved) return;
+    if (store === undefined || !this.isUnsaved || !this.hasTable) return;
     this.code.harvest(compilers);
     store.write(this.name, this.parts);
     this.isUnsaved = false;

@@ -1,4 +1,6 @@
 import { expect } from 'chai';
+import { Mode } from '../../../core/jit/mode.ts';
+import { MAX_TABLES } from '../../../core/jit/quick/shapes.ts';
 import { countFetches, machineFor, runReal } from '../../support/engines.ts';
 import { finishes } from '../../support/protected.ts';
 
@@ -38,6 +40,20 @@ describe('the quick loop', () => {
   it('sees a change in the last byte of a long instruction', () => {
     const { ebx } = loop('xor byte [patch+8], 1 | patch: lea ebx, [ebx+esi+1000000h]');
     expect(ebx).to.equal(((ROUNDS / 2) * 0x1000000) % 2 ** 32);
+  });
+
+  it('keeps its code for a mode that has had to give up its table of shapes', () => {
+    const machine = machineFor('interpreter', { extended: 0 });
+    const source = `mov cx, ${ROUNDS} | xor bx, bx | again: add bx, 3 | loop again`;
+    const { innerLoop } = machine.interpreter;
+    runReal(machine, source);
+    const variant = innerLoop.variantFor(0);
+    const { loop } = variant;
+    for (let other = 0; other < MAX_TABLES; other++) innerLoop.variantFor(Mode.Descriptors | other);
+    expect(variant.hasTable).to.equal(false);
+    const counter = countFetches(machine);
+    expect(runReal(machine, source).bx).to.equal(3 * ROUNDS);
+    expect([variant.loop, counter.fetches < 10]).to.eql([loop, true]);
   });
 
   it('takes 32-bit code with paging', () => {
