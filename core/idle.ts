@@ -6,24 +6,14 @@ import { Sign } from './waiting/evidence.js';
 import { Guesser } from './waiting/guesser.js';
 import { KnownLoop } from './waiting/known-loop.js';
 import { Poll, siteOf } from './waiting/poll.js';
-import { Probe } from './waiting/probe.js';
+import { Prover } from './waiting/prover.js';
 
 export { Poll };
 
-/** In clocks: polls further apart than this are taken for work; a search gives up after this long. */
+/** In clocks: polls further apart than this are taken for work. */
 const MAX_GAP = 40_000;
-const MAX_SEARCH_CLOCKS = 200_000;
-const MAX_SEARCH_BYTES = 1024;
-/** A failed search is followed by a rest of a growing number of times its length, which keeps its cost out of sight. */
-const REST = { growth: 2, most: 2048 };
-/** A probe runs at a hundredth of full speed, and where guessing is allowed it finds what a late search would. */
-const REST_WITH_GUESSES = { growth: 8, most: 32_768 };
-
 /** Work noted within so many clocks comes of one call: a call and its return take longer. */
 const SAME_CALL = 100;
-
-/** The first looks may lie before the loop, so a search starts afresh after so many, and so many more. */
-const LOOKS = { atPolls: [2, 4, 10, 49], atJumps: [100, 200, 400] };
 
 /** A loop that asks nothing is looked for by stepping, at intervals, in clocks, that double until one is found. */
 const SPIN_INTERVAL = { least: 3000, most: 256_000_000 };
@@ -34,17 +24,6 @@ const LONG_SPIN_INTERVAL = 1_000_000;
 
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };
-
-/** An attempt at proof. */
-interface Search {
-  readonly probe: Probe;
-  /** The clock counts at which the search and its present probe began. */
-  readonly began: number;
-  readonly probedAt: number;
-  plan: readonly number[];
-  stage: number;
-  looks: number;
-}
 
 /**
  * Tells a program that only waits from one that polls while it works. When polls come close together, a probe notes
@@ -75,10 +54,8 @@ export class IdleDetector {
   readonly guesser: Guesser;
   private knownLoop: KnownLoop | undefined;
   private readonly drowsiness = new Drowsiness(() => this.screenVersion());
-  private search: Search | undefined;
+  private readonly prover: Prover;
   private lastPoll = 0;
-  private restUntil = 0;
-  private rest = 1;
   private timeSlice = TIME_SLICE.least;
   private lastRelease = { cycles: 0, work: 0 };
   private spinInterval: number;
@@ -93,11 +70,12 @@ export class IdleDetector {
     private readonly clock: Clock,
   ) {
     this.spinInterval = this.spinDue = Math.ceil(FIRST_SPIN_CHECK * clock.source.megahertz);
+    this.prover = new Prover(cpu, clock, this);
     this.guesser = new Guesser(cpu, clock, this);
     clock.slack = () => this.slack;
   }
 
-  private get mayGuess(): boolean {
+  get mayGuess(): boolean {
     return this.guesses && this.clock.source.mode === 'host';
   }
 
@@ -114,11 +92,6 @@ export class IdleDetector {
   /** Whether a guess is under way, which a search would only slow down. */
   private get isGuessing(): boolean {
     return this.guesser.isInCharge || this.knownLoop?.isExpected(this.clock.cycles) === true;
-  }
-
-  /** A poll takes over a search that began by stepping. */
-  private get steppedSearch(): Search | undefined {
-    return this.search?.plan === LOOKS.atJumps ? this.search : undefined;
   }
 
   /** Records a question without considering sleep. */
@@ -139,16 +112,13 @@ export class IdleDetector {
 
   /** The program asked whether something has happened. */
   poll(kind: Poll): void {
-    const { search } = this;
+    const { prover } = this;
     const now = this.clock.cycles;
     const gap = now - this.lastPoll;
     this.lastPoll = now;
     if (this.mayGuess && this.seemsIdle(kind, now, gap)) this.sleep();
-    else if (search !== undefined) {
-      if (search.plan !== LOOKS.atPolls) Object.assign(search, { plan: LOOKS.atPolls, stage: 0, looks: 0 });
-      if (this.look(search) && this.mayGuess)
-        this.knownLoop = new KnownLoop(siteOf(this.cpu, kind), now - search.probedAt, this.polled, this.work, now);
-    } else if (gap < MAX_GAP && now >= this.restUntil && !this.isGuessing) this.startProbe(LOOKS.atPolls);
+    else if (prover.plan !== undefined) this.lookAtPoll(kind, now);
+    else if (gap < MAX_GAP && prover.isRested(now) && !this.isGuessing) prover.begin('polls');
     this.note(kind);
   }
 
@@ -158,7 +128,7 @@ export class IdleDetector {
     if (now - this.workedAt > SAME_CALL) this.workBefore = this.work;
     this.workedAt = now;
     this.work++;
-    if (this.search !== undefined) this.giveUp();
+    this.prover.giveUp();
   }
 
   /** The present call, with any work that it has noted, only puts text on the screen, where it may be already. */
@@ -175,7 +145,7 @@ export class IdleDetector {
   /** The program read a port that changes with no interrupt to wake a sleeper, which rules out proof. */
   notePortRead(port: number): void {
     this.work++;
-    if (this.search !== undefined) this.giveUp();
+    this.prover.giveUp();
     if (this.mayGuess) this.guesser.notePortRead(port);
   }
 
@@ -204,7 +174,7 @@ export class IdleDetector {
 
   /** Something outside the processor has changed. */
   disturb(): void {
-    this.endSearch();
+    this.prover.end();
     if (this.dozing) this.cpu.halted = false;
     this.dozing = false;
   }
@@ -219,24 +189,32 @@ export class IdleDetector {
    * `step` runs to the next jump, or returns false if it may not.
    */
   checkForSpin(step: () => boolean): void {
-    if (this.search !== undefined || this.clock.cycles < this.spinDue || this.cpu.halted) return;
+    const { prover } = this;
+    if (this.clock.cycles < this.spinDue || this.prover.plan !== undefined || this.cpu.halted) return;
     if (this.isBusyOnHost()) return;
     this.putOffSpinCheck(Math.min(2 * this.spinInterval, SPIN_INTERVAL.most));
     if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least || this.isGuessing) return;
-    this.startProbe(LOOKS.atJumps);
-    while (this.steppedSearch) {
+    prover.begin('jumps');
+    while (prover.plan === 'jumps') {
       const hasStepped = step();
-      const search = this.steppedSearch;
-      if (search && hasStepped) this.look(search);
-      else if (search) this.endSearch();
+      if (prover.plan !== 'jumps') return;
+      if (!hasStepped) prover.end();
+      else if (prover.look('jumps') !== undefined) this.doze();
     }
   }
 
   afterSlice(): void {
-    const { search, guesser, clock } = this;
-    if (search !== undefined && clock.cycles - search.began >= MAX_SEARCH_CLOCKS) this.giveUp();
-    if (this.mayGuess && !this.isBlocked) guesser.afterSlice(this.search === undefined);
+    const { prover, guesser } = this;
+    prover.afterSlice();
+    if (this.mayGuess && !this.isBlocked) guesser.afterSlice(prover.plan === undefined);
     else guesser.standDown();
+  }
+
+  private lookAtPoll(kind: Poll, now: number): void {
+    const round = this.prover.look('polls');
+    if (round === undefined) return;
+    this.doze();
+    if (this.mayGuess) this.knownLoop = new KnownLoop(siteOf(this.cpu, kind), round, this.polled, this.work, now);
   }
 
   private seemsIdle(kind: Poll, now: number, gap: number): boolean {
@@ -261,13 +239,12 @@ export class IdleDetector {
 
   /** The program is probably about to wait again, so the next polls are worth a probe. */
   private expectIdle(): void {
-    this.restUntil = 0;
-    this.rest = 1;
+    this.prover.forgetFailures();
     this.putOffSpinCheck(SPIN_INTERVAL.least);
   }
 
   private sleep(): void {
-    this.endSearch();
+    this.prover.end();
     if (this.cpu.state[Slot.InterruptLine] !== 0) return;
     this.dozing = true;
     this.cpu.halt();
@@ -276,40 +253,5 @@ export class IdleDetector {
   private putOffSpinCheck(interval: number): void {
     this.spinInterval = interval;
     this.spinDue = this.clock.cycles + interval;
-  }
-
-  private startProbe(plan: readonly number[], stage = 0, began = this.clock.cycles): void {
-    this.search = { probe: new Probe(this.cpu), began, probedAt: this.clock.cycles, plan, stage, looks: 0 };
-    this.polled = 0;
-    this.clock.limitSlice(MAX_SEARCH_CLOCKS);
-  }
-
-  /** Returns whether it has found the proof. */
-  private look(search: Search): boolean {
-    const { probe, plan, stage, began } = search;
-    if (probe.isUnchanged) {
-      this.doze();
-      return true;
-    }
-    const isStageOver = ++search.looks === plan[stage];
-    if (probe.bytesTouched > MAX_SEARCH_BYTES || (isStageOver && stage === plan.length - 1)) this.giveUp();
-    else if (isStageOver) this.startProbe(plan, stage + 1, began);
-    return false;
-  }
-
-  /** Stepping has intervals of its own. */
-  private giveUp(): void {
-    if (this.search?.plan === LOOKS.atPolls) {
-      const now = this.clock.cycles;
-      this.restUntil = now + (now - this.search.began) * this.rest;
-      const { growth, most } = this.mayGuess ? REST_WITH_GUESSES : REST;
-      this.rest = Math.min(growth * this.rest, most);
-    }
-    this.endSearch();
-  }
-
-  private endSearch(): void {
-    this.search?.probe.end();
-    this.search = undefined;
   }
 }
