@@ -18,7 +18,7 @@ interface Patch {
   readonly left: number;
   readonly right: number;
   readonly top: number;
-  bottom: number;
+  readonly bottom: number;
 }
 
 /** For each of `count` places, the first of the `total` pixels that falls to it; and then `total`. */
@@ -98,7 +98,7 @@ export class SixelPainter implements Painter {
     return { width: chosen, height: Math.max(1, Math.floor(chosen / ASPECT)) };
   }
 
-  /** For each row of cells, the stretch that has changed. Rows that have the same one are joined. */
+  /** For each run of changed rows of cells, the stretch that holds the changes. xterm is slow to begin each patch. */
   private patchesOf({ width, height, pixels, colours }: Picture): Patch[] {
     const { last, cell } = this;
     if (last?.width !== width || cell === undefined) return [{ left: 0, right: width, top: 0, bottom: height }];
@@ -112,8 +112,9 @@ export class SixelPainter implements Painter {
         if (left < width) for (let x = width - 1; x >= Math.max(left, right); x--) if (!isSame(x)) right = x + 1;
       }
       const above = patches.at(-1);
-      if (above?.bottom === top && above.left === left && above.right === right) above.bottom = bottom;
-      else if (left < right) patches.push({ left, right, top, bottom });
+      if (left >= right) continue;
+      if (above?.bottom !== top) patches.push({ left, right, top, bottom });
+      else Object.assign(above, { left: Math.min(left, above.left), right: Math.max(right, above.right), bottom });
     }
     return patches;
   }
