@@ -57,7 +57,7 @@ export class Display {
   readonly eraseListeners: ((window: Window, lines: number) => void)[] = [];
   /** Hears, just before, that the teletype is to write over a line from its beginning. */
   onOverwrite: () => void = () => {};
-  /** The clock's cycles when a program last asked for a VGA in vain, unless it then made do with a CGA's graphics. */
+  /** The clock's cycles when a program last asked for a VGA in vain. Long ago, if it then drew on the CGA. */
   refusedVgaAt: number | undefined = undefined;
   readonly adapter: VideoAdapter;
   readonly fonts: FontRom;
@@ -132,7 +132,8 @@ export class Display {
       adapter.becomeVga();
       extras.installVgaRom(this.bios);
     }
-    if (GRAPHICS_MODES[mode]) this.refusedVgaAt = undefined;
+    if (GRAPHICS_MODES[mode] && this.refusedVgaAt !== undefined)
+      this.refusedVgaAt = this.isVga ? undefined : Number.NEGATIVE_INFINITY;
     this.enterMode(mode, !(request & KEEP_CONTENTS));
   }
 
