@@ -93,9 +93,11 @@ export class Readiness {
    * for the BIOS's call with each scan code. Many a busy program has such a handler too, so the first key takes long.
    */
   private get isOverhearing(): boolean {
-    const { keys, pc } = this.bios;
+    const { keys, pc, display } = this.bios;
     const patience = this.wasOverhearing ? LISTENING_PATIENCE : OVERHEARING_PATIENCE;
-    return pc.clock.now() - Math.max(this.lastPollAt, this.workAt) >= patience && keys.isEmpty && this.mayOverhear;
+    // A game's title screen is never still.
+    const workAt = display.pixels ? 0 : this.workAt;
+    return pc.clock.now() - Math.max(this.lastPollAt, workAt) >= patience && keys.isEmpty && this.mayOverhear;
   }
 
   private get hasTimer(): boolean {
