@@ -6,7 +6,8 @@ import type { Session } from '../session/session.js';
 
 /** A complaint is a few lines. Longer output that names an adapter is a report or a help text. */
 const MAX_COMPLAINT = 400;
-const NAMES_ADAPTER = /\b(S?VGA|EGA|MCGA|graphics?)\b/i;
+/** The last is all that QuickBASIC says of a SCREEN or PALETTE that the adapter lacks, as in Hangman. */
+const NAMES_ADAPTER = /\b(S?VGA|EGA|MCGA|graphics?|Illegal function call)\b/i;
 /** A program that ends within this many clocks of a refusal has done nothing else. */
 const SOON = 100_000;
 

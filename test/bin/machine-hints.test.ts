@@ -19,6 +19,7 @@ describe('hints about the machine', () => {
 
   it('offers a VGA to a program that asks for one and complains, or leaves at once', () => {
     expect(hintAfter(`${ASK_FOR_VGA} | ${WORK}`, 'This game needs VGA', 0)).to.equal(VGA);
+    expect(hintAfter(`${ASK_FOR_VGA} | ${WORK}`, 'Illegal function call', 0)).to.equal(VGA);
     expect(hintAfter(ASK_FOR_VGA, 'Sorry', 1)).to.equal(VGA);
   });
 
