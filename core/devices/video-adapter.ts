@@ -10,7 +10,7 @@ import type { PortDevice } from '../ports.js';
 import type { Frame } from './video/frame.js';
 import { Monitor } from './video/monitor.js';
 import { Clocking, Crtc, Misc, Sequencer, totalLines, VgaPort, VideoMode, VideoPort } from './video/registers.js';
-import { FRAME_TIME, Retrace } from './video/retrace.js';
+import { FRAME_TIME, RETRACE_TIME, Retrace, VGA_RETRACE_TIME } from './video/retrace.js';
 import { isPixelRow } from './video/text-frame.js';
 import type { Vga } from './video/vga.js';
 import * as card from './video/vga.js'; // on demand
@@ -152,9 +152,9 @@ export class VideoAdapter implements PortDevice {
   private readStatus(): number {
     const { retrace, vga } = this;
     vga?.palette.expectAttributeIndex();
-    retrace.advance(this.frameTime);
     // Stored snapshots of text programs depend on how many clocks their waits take.
     const isGraphics = (vga ? vga.isGraphics : this.mode & VideoMode.Graphics) || isPixelRow(this.crtc);
+    retrace.advance(this.frameTime, isGraphics ? (vga ? VGA_RETRACE_TIME : RETRACE_TIME) : undefined);
     if (isGraphics || !this.clock.isRepeatable) retrace.restIfWaiting();
     if (this.kind === 'mda') return 0xf0 | (retrace.isBlanking ? Status.Blanking : Status.MonoVideo);
     if (retrace.isVertical) return Status.VerticalRetrace | Status.Blanking;

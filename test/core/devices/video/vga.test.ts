@@ -130,6 +130,17 @@ describe("the VGA's picture", () => {
     expect(dos.screen.pixel(0, 0)).to.equal(0xaa00aa);
   });
 
+  it('lets a program that only waits to be in a retrace draw once in each', () => {
+    const { dos } = vga(0x13);
+    const { clock } = dos.kernel.pc;
+    const draw = (bx) => {
+      dos.run('a: in al,dx | test al,8 | jz a | mov cx,500 | work: loop work | dec bx | jnz a', { dx: 0x3da, bx });
+      return clock.now();
+    };
+    const began = draw(2);
+    expect(Math.round(6e6 / (draw(6) - began))).to.equal(70);
+  });
+
   it('comes 70 times a second in mode 13h, and 60 in mode 12h', () => {
     const rate = (mode) => {
       const { dos } = vga(mode);
