@@ -22,6 +22,9 @@ const FIRST_SPIN_CHECK = 200_000;
 /** In clocks: an interval beyond this shows that the program has not been waiting lately. */
 const LONG_SPIN_INTERVAL = 1_000_000;
 
+/** On the host's clock, for so many microseconds a probe waits for so many polls in a row. */
+const SHORT_JOB = { time: 500_000, polls: 300 };
+
 /** In microseconds. Any interrupt ends one early. */
 const TIME_SLICE = { least: 2000, most: 1_000_000 };
 
@@ -56,6 +59,8 @@ export class IdleDetector {
   private readonly drowsiness = new Drowsiness(() => this.screenVersion());
   private readonly prover: Prover;
   private lastPoll = 0;
+  /** How many polls have come close together, with no work between them. */
+  private closePolls = 0;
   private timeSlice = TIME_SLICE.least;
   private lastRelease = { cycles: 0, work: 0 };
   private spinInterval: number;
@@ -89,6 +94,12 @@ export class IdleDetector {
     return this.drowsiness.slack(this.clock.now(), wantsInput, this.isBlocked && !this.isTimerHooked());
   }
 
+  /** Compilers ask for the time and look for Ctrl-C too, and a probe is slow before V8 has compiled its code. */
+  private get mayBeShortJob(): boolean {
+    const { clock } = this;
+    return clock.source.mode === 'host' && this.closePolls < SHORT_JOB.polls && clock.now() < SHORT_JOB.time;
+  }
+
   /** Whether a guess is under way, which a search would only slow down. */
   private get isGuessing(): boolean {
     return this.guesser.isInCharge || this.knownLoop?.isExpected(this.clock.cycles) === true;
@@ -116,9 +127,10 @@ export class IdleDetector {
     const now = this.clock.cycles;
     const gap = now - this.lastPoll;
     this.lastPoll = now;
+    this.closePolls = gap < MAX_GAP ? this.closePolls + 1 : 0;
     if (this.mayGuess && this.seemsIdle(kind, now, gap)) this.sleep();
     else if (prover.plan !== undefined) this.lookAtPoll(kind, now);
-    else if (gap < MAX_GAP && prover.isRested(now) && !this.isGuessing) prover.begin('polls');
+    else if (gap < MAX_GAP && prover.isRested(now) && !this.isGuessing && !this.mayBeShortJob) prover.begin('polls');
     this.note(kind);
   }
 
@@ -127,6 +139,7 @@ export class IdleDetector {
     const now = this.clock.cycles;
     if (now - this.workedAt > SAME_CALL) this.workBefore = this.work;
     this.workedAt = now;
+    this.closePolls = 0;
     this.work++;
     this.prover.giveUp();
   }

@@ -97,7 +97,9 @@ export class Readiness {
     const patience = this.wasOverhearing ? LISTENING_PATIENCE : OVERHEARING_PATIENCE;
     // A game's title screen is never still.
     const workAt = display.pixels ? 0 : this.workAt;
-    return pc.clock.now() - Math.max(this.lastPollAt, workAt) >= patience && keys.isEmpty && this.mayOverhear;
+    // Nor does a game always empty the buffer.
+    const isTaking = keys.isEmpty || display.pixels !== undefined;
+    return pc.clock.now() - Math.max(this.lastPollAt, workAt) >= patience && isTaking && this.mayOverhear;
   }
 
   private get hasTimer(): boolean {

@@ -1,21 +1,32 @@
 /** Many rounds of a REP at once, where they all lie in plain memory. */
-import { Reg, Slot } from '../../layout.js';
+import { MEGABYTE, Reg, Slot } from '../../layout.js';
 import type { Cpu } from '../cpu.js';
 import { Flag } from '../flags.js';
 import { type Instruction, Kind, type Operand, Repeat } from '../instruction.js';
 import { Page } from '../paging.js';
 
-/** The physical address of a string operand, or -1; 0 for the accumulator. */
+/** The lowest physical address of some bytes of a string operand, or -1; 0 for the accumulator. */
 function locate(cpu: Cpu, operand: Operand, length: number, end: Slot.ReadEnd | Slot.WriteEnd): number {
-  return operand.kind === Kind.Memory ? cpu.mmu.locate(operand.segment, cpu.offsetOf(operand), length, end) : 0;
+  if (operand.kind !== Kind.Memory) return 0;
+  const { state, mmu, memory } = cpu;
+  const { segment, size } = operand;
+  const offset = cpu.offsetOf(operand) - (cpu.flags.has(Flag.Direction) ? length - size : 0);
+  const address = mmu.locate(segment, offset, length, end);
+  if (address >= 0 || mmu.paged || cpu.isProtected || memory.a20) return address;
+  // EXEPACK reaches a program that lies low in memory through segments that wrap round at 1 MB.
+  const wrapped = state[Slot.Base + segment] + offset - MEGABYTE;
+  const isPlain = offset >= 0 && offset + length <= state[Slot.LimitEnd + segment];
+  return isPlain && wrapped >= 0 && wrapped + length <= MEGABYTE ? wrapped : -1;
 }
 
 /** The bytes before an operand's offset wraps or its page ends. */
 function roomFor(cpu: Cpu, operand: Operand): number {
   if (operand.kind !== Kind.Memory) return Number.POSITIVE_INFINITY;
   const offset = cpu.offsetOf(operand);
-  const inSegment = 0x10000 - (offset & 0xffff);
-  const inPage = Page.Size - ((cpu.state[Slot.Base + operand.segment] + offset) & Page.OffsetMask);
+  const room = (at: number, size: number): number =>
+    cpu.flags.has(Flag.Direction) ? (at & (size - 1)) + operand.size : size - (at & (size - 1));
+  const inSegment = room(offset, 0x10000);
+  const inPage = room(cpu.state[Slot.Base + operand.segment] + offset, Page.Size);
   return cpu.mmu.paged ? Math.min(inSegment, inPage) : inSegment;
 }
 
@@ -60,20 +71,22 @@ export function runInBulk(cpu: Cpu, insn: Instruction, most: number): number {
   const { operation } = insn.opcode;
   const { memory } = cpu;
   const stores = operation === 'movs' || operation === 'stos';
-  if (cpu.flags.has(Flag.Direction) || !(stores || operation === 'cmps' || operation === 'scas')) return 0;
+  const isBackward = cpu.flags.has(Flag.Direction);
+  if (!stores && (isBackward || !(operation === 'cmps' || operation === 'scas'))) return 0;
   const rounds = Math.min(most, Math.floor(Math.min(roomFor(cpu, a), roomFor(cpu, b)) / size));
   const length = rounds * size;
   const first = locate(cpu, a, length, stores ? Slot.WriteEnd : Slot.ReadEnd);
   const second = locate(cpu, b, length, Slot.ReadEnd);
   if (rounds === 0 || first < 0 || second < 0) return 0;
   if (memory.touchesWindow(first, length) || memory.touchesWindow(second, length))
-    return stores && runInWindow(cpu, insn, first, second, length) ? rounds : 0;
+    return stores && !isBackward && runInWindow(cpu, insn, first, second, length) ? rounds : 0;
   if (!stores) return countContinuing(cpu, insn, first, second, rounds);
   if (cpu.model.prefetchBytes > 0 || !memory.isPlain(first, length)) return 0;
 
   // A fill, and a copy onto bytes that it has yet to read, both repeat a pattern.
-  const period = operation === 'stos' ? size : first > second ? Math.min(first - second, length) : length;
-  if (period < size) return 0;
+  const ahead = isBackward ? second - first : first - second;
+  const period = operation === 'stos' ? size : ahead > 0 ? Math.min(ahead, length) : length;
+  if (period < size || (isBackward && operation === 'movs' && period < length)) return 0;
   if (operation === 'movs') memory.bytes.copyWithin(first, second, second + period);
   else for (let i = 0; i < size; i++) memory.bytes[first + i] = cpu.state[Reg.AX] >> (8 * i);
   for (let done = period; done < length; done *= 2)

@@ -8,7 +8,7 @@ import { slot } from '../state.js';
 import type { Translation, Translations } from './translation.js';
 
 /** From this many rounds on, the interpreter's bulk copy is worth leaving translated code for. */
-const BULK_ROUNDS = 200;
+const BULK_ROUNDS = 600;
 const STRIDE = 8;
 const EACH_BYTE = 0x0101010101010101n;
 

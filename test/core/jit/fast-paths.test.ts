@@ -2,9 +2,10 @@ import { expect } from 'chai';
 import { ENGINES, loadReal, machineFor, runFor } from '../../support/engines.ts';
 
 /** The registers and clocks at the end of each slice, which have to be the same in every engine. */
-function expectAgreement(source, slice, options = {}) {
+function expectAgreement(source, slice, options = {}, isA20Open = true) {
   const [reference, ...others] = ENGINES.map((engine) => {
     const machine = machineFor(engine, { extended: 0, ...options });
+    machine.cpu.mmu.setA20(isA20Open);
     loadReal(machine, source);
     const history = [];
     while (!machine.cpu.halted) history.push({ clocks: runFor(machine, slice), ...machine.getRegisters() });
@@ -33,6 +34,32 @@ describe('translated comparisons of long strings', () => {
     it(`let ${instruction} wrap round its segment and run out of count`, () => {
       const source = `${SEGMENTS} | mov al,1 | mov si,0FFD0h | mov di,0FFE4h | mov cx,70 | ${instruction}`;
       expect(expectAgreement(source, 500)).to.include({ cx: 0, di: 70 * size - 0x1c });
+    });
+  }
+});
+
+describe('long copies and fills', () => {
+  const PATTERN =
+    'mov ax,200h | mov es,ax | xor di,di | fill: mov ax,di | imul ax,ax,7 | stosw | cmp di,4000h | jb fill';
+  const SUM = 'cld | mov ax,200h | mov ds,ax | xor si,si | sum: lodsw | rol bx,1 | add bx,ax | cmp si,4000h | jb sum';
+
+  // The second segment wraps round at 1 MB to the same memory.
+  for (const [segment, origin] of [
+    ['200h', '0'],
+    ['0F900h', '9000h'],
+  ]) {
+    it(`go backwards through segment ${segment} as they do round by round`, () => {
+      const sums = new Set();
+      for (const instruction of ['movsb', 'movsw', 'stosw'])
+        for (const from of ['1000h', '2FFFh', '3001h', '3100h', '3FF0h']) {
+          const start = `mov ax,${segment} | mov ds,ax | mov es,ax | std | mov si,${origin}+${from} | mov di,${origin}+3000h`;
+          const source = `${PATTERN} | ${start} | mov cx,700 | rep ${instruction} | ${SUM}`;
+          const [bulk, rounds] = [source, source.replace(`rep ${instruction}`, `one: ${instruction} | loop one`)];
+          const { bx } = expectAgreement(bulk, 100_000, {}, false);
+          expect(bx, `${instruction} from ${from}`).to.equal(expectAgreement(rounds, 100_000, {}, false).bx);
+          sums.add(bx);
+        }
+      expect(sums.size).to.be.above(9);
     });
   }
 });
