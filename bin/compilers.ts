@@ -3,7 +3,8 @@
  * interface for this, so its flags and intrinsics are used, and only in the versions where they have been tried.
  */
 import { createRequire } from 'node:module';
-import type { Bytes, Compilers } from '../core/wasm/code.js';
+import { Script } from 'node:vm';
+import type { Bytes, Compilers, Store } from '../core/wasm/code.js';
 import { nodeOptions } from '../session/host/user-cache.js';
 
 const TRIED_VERSIONS = [11, 12, 13];
@@ -21,6 +22,8 @@ const OPTIMISE_AT_ONCE = [
   '--no-wasm-stack-checks',
 ];
 
+const DESERIALISE = { call: 'DeserializeWasmModule(x, y)', seed: 'intrinsic' };
+
 function opposite(flag: string): string {
   return flag.startsWith('--no-') ? `--${flag.slice(5)}` : `--no-${flag.slice(2)}`;
 }
@@ -36,33 +39,49 @@ function withFlags<T>(flags: readonly string[], action: () => T): T {
   }
 }
 
-/** `call` has the parameters x and y. */
-function intrinsic<T>(call: string): (x: unknown, y?: unknown) => T {
-  const compile = () => withFlags(['--allow-natives-syntax'], () => new Function('x', 'y', `return %${call}`));
-  let compiled: ReturnType<typeof compile> | undefined;
+/** The function is compiled at once because of its brackets. */
+function sourceOf(call: string): string {
+  return `(function (x, y) { return %${call}; })`;
+}
+
+function compileIntrinsic(call: string): Script {
+  return withFlags(['--allow-natives-syntax'], () => new Script(sourceOf(call)));
+}
+
+/** `call` has the parameters x and y. A code cache for it spares the run `node:v8`, which is slow to load. */
+function intrinsic<T>(call: string, cachedData?: Bytes): (x: unknown, y?: unknown) => T {
+  let compiled: ((x: unknown, y: unknown) => T) | undefined;
   return (x, y) => {
     try {
-      compiled ??= compile();
-      return compiled(x, y);
+      compiled ??= (
+        cachedData ? new Script(sourceOf(call), { cachedData }) : compileIntrinsic(call)
+      ).runInThisContext();
+      return (compiled as NonNullable<typeof compiled>)(x, y);
     } catch {
-      // V8 drops the bytecode of a function that has not run for a while, and cannot parse this one again by itself.
-      compiled = compile();
-      return compiled(x, y);
+      // Without its flag V8 cannot parse the call, as it must if it refuses the cache or has dropped the bytecode.
+      const fresh = compileIntrinsic(call).runInThisContext();
+      compiled = fresh;
+      return fresh(x, y);
     }
   };
+}
+
+/** For the build. */
+export function seedCompilers(seeds: Store): void {
+  seeds.write(DESERIALISE.seed, [compileIntrinsic(DESERIALISE.call).createCachedData()]);
 }
 
 function wholeBuffer(bytes: Bytes): ArrayBuffer {
   return (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer;
 }
 
-export function openCompilers(): Compilers | undefined {
+export function openCompilers(seeds?: Store): Compilers | undefined {
   if (!TRIED_VERSIONS.includes(Number.parseInt(process.versions.v8, 10))) return undefined;
   if (IN_THE_WAY.test(nodeOptions())) return undefined;
   const isOptimised = intrinsic<boolean>('IsTurboFanFunction(x)');
   // V8 aborts if the module has no optimised code.
   const serialise = intrinsic<ArrayBuffer>('SerializeWasmModule(x)');
-  const deserialise = intrinsic<WebAssembly.Module | undefined>('DeserializeWasmModule(x, y)');
+  const deserialise = intrinsic<WebAssembly.Module | undefined>(DESERIALISE.call, seeds?.read(DESERIALISE.seed)?.[0]);
   return {
     optimise: (bytes) => new Uint8Array(serialise(withFlags(OPTIMISE_AT_ONCE, () => new WebAssembly.Module(bytes)))),
     extract: (module, main) => (isOptimised(main) ? new Uint8Array(serialise(module)) : undefined),

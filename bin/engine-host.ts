@@ -5,6 +5,7 @@ import { Seeds } from '../session/host/seeds.js';
 import { openCompilers } from './compilers.js';
 
 export function commandEngineHost(): EngineHost {
-  const compilers = openCompilers();
-  return { compilers, seeds: compilers && new Seeds(path.join(path.dirname(import.meta.filename), 'seeds')) };
+  const seeds = new Seeds(path.join(path.dirname(import.meta.filename), 'seeds'));
+  const compilers = openCompilers(seeds);
+  return compilers ? { compilers, seeds } : {};
 }

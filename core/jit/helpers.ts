@@ -19,8 +19,8 @@ export type Helpers = Record<string, (f: FunctionBuilder, inputs: readonly Input
 /** A call between modules costs as much as a sum, so a region with up to this many may have the kernel written into it. */
 const MAX_INLINED_SUMS = 64;
 
-/** The operations that call the host, with the number of parameters that each helper takes. */
-const HOST_CALLS = { service: 1, in: 3, out: 4 };
+/** The operations that call the host. They all take four parameters, as V8 compiles a wrapper for each signature. */
+const HOST_CALLS = ['service', 'in', 'out'];
 
 /** All its instructions are D9 F0 to D9 FF. */
 function needsMathKernel({ opcode, code, modrm }: Instruction): boolean {
@@ -43,7 +43,7 @@ export function importHelpers(
   for (const { opcode } of instructions) {
     const { operation } = opcode;
     if (operation === 'esc') sums++;
-    else if (operation in HOST_CALLS && !helpers[operation]) add(operation, HOST_CALLS[operation as 'in']);
+    else if (HOST_CALLS.includes(operation) && !helpers[operation]) add(operation, 4);
   }
   if (mode & Mode.Descriptors) for (const name of ['loadData', 'loadCode']) add(name, 2);
   if (mode & Mode.Window) {

@@ -78,12 +78,12 @@ function release(e: Emitter, { a, wordSize }: Instruction, words: number): void 
 }
 
 /** Has a helper finish the instruction, which ends at a checkpoint. */
-function callHost(e: Emitter, helper: string, ...inputs: Input[]): void {
+function callHost(e: Emitter, helper: string, x: Input = 0, y: Input = 0, z: Input = 0): void {
   const base = e.hold(slot(Slot.Base + Seg.CS));
   e.storeState();
   e.flags.settle();
   e.flow.storeEnd();
-  e.f.returnIf(e.call(helper, e.flow.offset, ...inputs), Exit.Interrupted);
+  e.f.returnIf(e.call(helper, e.flow.offset, x, y, z), Exit.Interrupted);
   e.loadState();
   e.flow.resume(slot(Slot.Base + Seg.CS).eq(base));
 }

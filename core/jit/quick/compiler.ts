@@ -15,6 +15,7 @@ import { type Context, Mode } from '../mode.js';
 import { MAX_VISITS } from '../sites.js';
 import { lesser, setSlot, slot, throughTlb, tlbEntry } from '../state.js';
 import type { Step } from '../step.js';
+import { weightsOf, writeChoice } from './choice.js';
 import { QuickEmitter } from './emitter.js';
 import { QuickFlow } from './flow.js';
 import { Field, ROOT_LINK_SIZE, rootOf, Special } from './shapes.js';
@@ -107,7 +108,9 @@ function writeForms(e: QuickEmitter, forms: readonly Instruction[]): void {
     }),
   );
   const labels = forms.map(() => f.open(Op.Block)).reverse();
-  f.branchByIndex([...Array(Special.FirstForm).fill(flow.ways.bail), ...labels, flow.ways.bail], form);
+  // Forms that the loop has no code for are left to the executors, like those that are special.
+  const around = <T>(items: T[], other: T): T[] => [...Array(Special.FirstForm).fill(other), ...items, other];
+  writeChoice(f, form, around(labels, flow.ways.bail), around(weightsOf(forms), 0));
   for (const insn of forms) {
     f.close();
     e.begin(standIn(insn));
