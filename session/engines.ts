@@ -28,6 +28,8 @@ export class Engines {
   /** The names of the programs that have been loaded, by PSP. */
   private readonly programs = new Map<number, string>();
   private current = 0;
+  /** No program has lain beyond this, so there is nothing to forget there. */
+  private loadedEnd = 0;
 
   /** `openHost` is for a front end that can give more than the library. */
   constructor(
@@ -45,7 +47,9 @@ export class Engines {
     dos.onProgramLoad = (psp, image, fileSize) => {
       if (openHost && image.length >= LARGE_PROGRAM && !this.isCalledFor) interpreter.untilBusy = 1;
       this.programs.set(psp, nameOf(image, fileSize));
-      this.translator?.noteLoad(linear(psp), PSP_SIZE + GROWTH * image.length);
+      const [start, end] = [linear(psp), linear(psp) + PSP_SIZE + GROWTH * image.length];
+      this.translator?.noteLoad(start, Math.max(0, Math.min(end, this.loadedEnd) - start));
+      this.loadedEnd = Math.max(end, this.loadedEnd);
       this.enter(psp);
     };
   }

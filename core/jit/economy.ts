@@ -16,10 +16,12 @@ interface Price {
 
 /** To write, compile and optimise a region; and to load it from a store, which each process has to. */
 const TRANSLATING: Price = { each: 2000, perInstruction: 70 };
-const LOADING: Price = { each: 300, perInstruction: 1.5 };
+const LOADING: Price = { each: 400, perInstruction: 2 };
+/** A region saves about half of its time, and has to do better than repay its loading. */
+const MARGIN = 3;
 
 /** A process's first translation costs this much more, as V8 has yet to compile the translator. */
-const WARMING_UP = 40_000;
+const WARMING_UP = 60_000;
 /** A window that has run for this many times its price is such a good bet that it need not wait for an allowance. */
 const SURE_BET = { times: 3, more: 15_000 };
 /** The share of the time in the quick loop that may go on translating. About a quarter of that is waited for. */
@@ -64,7 +66,7 @@ export class Economy {
 
   /** A region that was worth writing will probably be worth loading, so it has little to prove. */
   isWorthLoading({ recent }: Heat, instructions: number): boolean {
-    return 8 * recent >= priceOf(LOADING, instructions);
+    return 4 * recent >= priceOf(LOADING, instructions);
   }
 
   /** The recent time matters too: it shows that each run will repay the loading, and that the usual paths are known. */
@@ -72,7 +74,12 @@ export class Economy {
     const due = priceOf(TRANSLATING, instructions) * 2 ** Math.min(notes.translations, MAX_DOUBLINGS);
     if (recent >= SURE_BET.times * due + SURE_BET.more) return true;
     const isAffordable = this.allowance >= priceOf(TRANSLATING, instructions);
-    return isAffordable && notes.time >= due && recent >= priceOf(LOADING, instructions);
+    return isAffordable && notes.time >= due && recent >= MARGIN * priceOf(LOADING, instructions);
+  }
+
+  /** How many instructions from beyond the window its time has paid for too. */
+  spareInstructions({ notes }: Heat, instructions: number): number {
+    return Math.max(0, notes.time - priceOf(TRANSLATING, instructions)) / TRANSLATING.perInstruction;
   }
 
   /** A region that was lost for a reason that is now known does not count in full against the next. */

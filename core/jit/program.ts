@@ -1,4 +1,4 @@
-import { type Bytes, Code } from '../wasm/code.js';
+import type { Bytes, Code } from '../wasm/code.js';
 import { PARTS_OF_REGION, Region } from './region.js';
 import type { Workshop } from './workshop.js';
 
@@ -67,7 +67,7 @@ export class Program {
     this.notes = new Map(notes);
     this.quirks = new Map(quirks);
     this.earnedWhenSaved = this.account.earned;
-    const parts = text ? this.read(this.nameOf('regions')) : [];
+    const parts = this.read(this.nameOf('regions'));
     for (let at = parts.length - PARTS_OF_REGION; at >= 0; at -= PARTS_OF_REGION)
       this.insert(Region.fromParts(parts.slice(at, at + PARTS_OF_REGION)));
   }
@@ -91,8 +91,7 @@ export class Program {
 
   /** Gets a region's code from the store if need be. If that has lost it, the region is removed. */
   codeOf(region: Region): Code | undefined {
-    const [bytes, machineCode] = region.code ? [] : this.read(`code-${region.name}`);
-    if (bytes) region.code = new Code(bytes, machineCode);
+    region.code ??= this.workshop.findOptimised(`code-${region.name}`)?.[0];
     if (region.code === undefined) this.remove(region);
     return region.code;
   }

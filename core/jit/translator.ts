@@ -16,7 +16,7 @@ import { MAX_VISITS, SITE_MASK } from './sites.js';
 import type { Workshop } from './workshop.js';
 
 /** How far a region goes beyond its window, in instructions. */
-const REACH = 300;
+const REACH = { least: 60, most: 400 };
 /** How many jumps the quick loop takes between samples. They come thick while regions are being found. */
 const STRIDE = { least: 509, most: 16_381, growth: 1.06 };
 const LEAST_VISITS = 3;
@@ -212,7 +212,7 @@ export class Translator implements RegionMaker, Pupil {
       base,
       start,
       seeds,
-      reach: REACH,
+      reach: Math.min(REACH.least + this.economy.spareInstructions(window, window.instructions), REACH.most),
       // A window that has been found wanting is likely to be so again.
       leastVisits: this.options.eager || notes.translations > 2 ? 0 : LEAST_VISITS,
     });

@@ -115,6 +115,8 @@ export class Cache implements Store {
     try {
       fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       fs.writeFileSync(draft, bytes, { flag: 'wx', mode: 0o600 });
+      // Renaming onto a file makes ext4 write the data out at once, which takes milliseconds.
+      if (fs.existsSync(file)) inSilence(() => fs.unlinkSync(file));
       fs.renameSync(draft, file);
     } catch {
       inSilence(() => fs.unlinkSync(draft));
