@@ -81,13 +81,18 @@ export const ERRORS: Readonly<Record<Errno, Description>> = {
   [Errno.FailedByHandler]: ['fail on INT 24', 13, 4, 1],
 };
 
-/** A DOS call has failed. The dispatcher turns this into the carry flag and AX. */
-export class DosError extends Error {
+/**
+ * A DOS call has failed. The dispatcher turns this into the carry flag and AX. It is no `Error`, because a compiler's
+ * search for its files fails hundreds of calls, and each stack trace would take longer than the call.
+ */
+export class DosError {
   constructor(
     readonly code: Errno,
-    message: string = ERRORS[code][0],
-  ) {
-    super(message);
+    readonly message: string = ERRORS[code][0],
+  ) {}
+
+  toString(): string {
+    return this.message;
   }
 }
 
