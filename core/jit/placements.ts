@@ -39,7 +39,7 @@ export class Placements {
   private readonly byPage = new Map<number, Set<Placement>>();
   /** Those that paging or the A20 gate could move. */
   private readonly movable = new Set<Placement>();
-  private checkedGeneration = -1;
+  private readonly checked = { generation: -1, paged: false };
 
   constructor(
     private readonly cpu: Cpu,
@@ -111,6 +111,8 @@ export class Placements {
       if ((linear & ~Page.OffsetMask) !== page) {
         page = linear & ~Page.OffsetMask;
         frame = codeAddress(this.cpu, mode, page);
+        // What an 8086 would prefetch may lie beyond the memory that can hold regions.
+        if (frame < 0) return;
         pages.set(page, frame);
       }
       addresses[i] = frame + (linear & Page.OffsetMask);
@@ -156,12 +158,14 @@ export class Placements {
   /** Removes those whose pages have moved since the TLB was last flushed. */
   checkMappings(): void {
     const { cpu } = this;
-    if (cpu.mmu.paging.generation === this.checkedGeneration) return;
-    this.checkedGeneration = cpu.mmu.paging.generation;
+    const { paging, paged } = cpu.mmu;
+    if (paging.generation === this.checked.generation && paged === this.checked.paged) return;
+    this.checked.generation = paging.generation;
+    this.checked.paged = paged;
     for (const placement of this.movable) {
       const { mode } = placement.region;
-      // One for the other kind of mode cannot run until the next flush.
-      if (((mode & Mode.Paged) !== 0) !== cpu.mmu.paged) continue;
+      // One for the other kind of mode cannot run until the next check.
+      if (((mode & Mode.Paged) !== 0) !== paged) continue;
       for (const [page, frame] of placement.pages) if (codeAddress(cpu, mode, page) !== frame) this.remove(placement);
     }
   }

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { QuickLoop, Translator, Workshop } from '../../../core/jit/index.ts';
 import { Machine } from '../../../core/machine.ts';
 import { assemble } from '../../support/asm.ts';
-import { IMPATIENT, loadReal, runFor, runReal, runToHalt, STOP } from '../../support/engines.ts';
+import { IMPATIENT, loadReal, machineFor, runFor, runReal, runToHalt, STOP } from '../../support/engines.ts';
 
 const PLENTY = 2 ** 30;
 
@@ -98,6 +98,14 @@ describe('the translator', () => {
     const regions = translator.regionCount;
     expect([1, 2, 1, 2].map(run)).to.deep.equal([1, 2, 1, 2]);
     expect([regions, translator.regionCount]).to.deep.equal([2, 2]);
+  });
+
+  it('lets an 8086 run the last bytes below video memory', () => {
+    const machine = machineFor('translator', { cpu: '8086' });
+    machine.memory.set(assemble('inc bx | inc bx | hlt'), 0x9fffd);
+    machine.setRegisters({ cs: 0x9ff0, ip: 0xfd });
+    runToHalt(machine);
+    expect(machine.getRegisters().bx).to.equal(2);
   });
 
   it('gives control back from an endless loop when the clocks are spent', () => {
