@@ -26,7 +26,9 @@ const WARMING_UP = 60_000;
 const SURE_BET = { times: 3, more: 15_000 };
 /** The share of the time in the quick loop that may go on translating. About a quarter of that is waited for. */
 const SHARE = 0.25;
-/** A program's earlier runs pay for more whenever its time has grown by this factor, so most runs are left in peace. */
+/** The same for a program's earlier runs, as one that has been run before is likely to be run again. */
+const SHARE_OF_PAST = 1 / 3;
+/** Those runs pay for more whenever its time has grown by this factor, so most runs are left in peace. */
 const GROWTH = 3;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
 const MAX_DOUBLINGS = 8;
@@ -46,7 +48,7 @@ export class Economy {
   private allowance = -WARMING_UP;
 
   noteProgram(account: Account): void {
-    const allowance = this.allowance + account.earned - account.spent;
+    const allowance = this.allowance + SHARE_OF_PAST * (account.earned - account.spent);
     if (account.earned < GROWTH * account.spent || allowance < TRANSLATING.each) return;
     this.allowance = allowance;
     account.spent = account.earned;
