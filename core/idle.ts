@@ -19,6 +19,8 @@ const SAME_CALL = 100;
 const SPIN_INTERVAL = { least: 3000, most: 256_000_000 };
 /** In microseconds since power-on, or on the host's clock since any work. Stepping is too slow for a short job. */
 const FIRST_SPIN_CHECK = 200_000;
+/** The wait grows to this while a program only computes. */
+const MAX_SPIN_WAIT = 2_000_000;
 /** In clocks: an interval beyond this shows that the program has not been waiting lately. */
 const LONG_SPIN_INTERVAL = 1_000_000;
 
@@ -65,7 +67,8 @@ export class IdleDetector {
   private lastRelease = { cycles: 0, work: 0 };
   private spinInterval: number;
   private spinDue: number;
-  private lull = { work: 0, since: 0 };
+  /** Since the latest work, or the latest look for a spin after it. */
+  private lull = { work: 0, since: 0, wait: FIRST_SPIN_CHECK };
   /** The clock count of the latest work, and how much had been done before that call. */
   private workedAt = 0;
   private workBefore = 0;
@@ -244,8 +247,12 @@ export class IdleDetector {
   private isBusyOnHost(): boolean {
     if (this.clock.source.mode !== 'host' || this.spinInterval < LONG_SPIN_INTERVAL) return false;
     const now = this.clock.now();
-    if (this.work !== this.lull.work) this.lull = { work: this.work, since: now };
-    if (now - this.lull.since >= FIRST_SPIN_CHECK) return false;
+    if (this.work !== this.lull.work) this.lull = { work: this.work, since: now, wait: FIRST_SPIN_CHECK };
+    const { lull } = this;
+    if (now - lull.since >= lull.wait) {
+      this.lull = { work: this.work, since: now, wait: Math.min(3 * lull.wait, MAX_SPIN_WAIT) };
+      return false;
+    }
     this.spinDue = this.clock.cycles + LONG_SPIN_INTERVAL;
     return true;
   }

@@ -24,6 +24,8 @@ const MARGIN = 3;
 const WARMING_UP = 60_000;
 /** A window that has run for this many times its price is such a good bet that it need not wait for an allowance. */
 const SURE_BET = { times: 3, more: 15_000 };
+/** Nor need one that has run for twice its price and has had this share of all the time, which no compiler's window has. */
+const DOMINANT = 0.8;
 /** The share of the time in the quick loop that may go on translating. About a quarter of that is waited for. */
 const SHARE = 0.25;
 /** The same for a program's earlier runs, as one that has been run before is likely to be run again. */
@@ -46,6 +48,7 @@ export interface Heat {
 
 export class Economy {
   private allowance = -WARMING_UP;
+  private interpreted = 0;
 
   noteProgram(account: Account): void {
     const allowance = this.allowance + SHARE_OF_PAST * (account.earned - account.spent);
@@ -56,6 +59,7 @@ export class Economy {
 
   noteInterpreted(heat: Heat, account: Account, jumps: number): void {
     const time = Math.ceil(JUMP * jumps);
+    this.interpreted += time;
     heat.recent += time;
     heat.notes.time += time;
     account.earned += time;
@@ -75,6 +79,7 @@ export class Economy {
   isWorthTranslating({ recent, notes }: Heat, instructions: number): boolean {
     const due = priceOf(TRANSLATING, instructions) * 2 ** Math.min(notes.translations, MAX_DOUBLINGS);
     if (recent >= SURE_BET.times * due + SURE_BET.more) return true;
+    if (recent >= Math.max(2 * due, DOMINANT * this.interpreted)) return true;
     const isAffordable = this.allowance >= priceOf(TRANSLATING, instructions);
     return isAffordable && notes.time >= due && recent >= MARGIN * priceOf(LOADING, instructions);
   }

@@ -62,9 +62,9 @@ describe('a translation', () => {
 
   it('is paid for by earlier runs, where no one run is long enough', () => {
     const store = memoryStore();
-    const written = Array.from({ length: 12 }, () => {
+    const written = Array.from({ length: 50 }, () => {
       const { run, translator } = computer(store, false);
-      const result = run('tool', 0x1000, { rounds: 300_000 });
+      const result = run('tool', 0x1000, { rounds: 60_000 });
       translator.save();
       return result.written;
     });
