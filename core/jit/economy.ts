@@ -48,6 +48,7 @@ export interface Heat {
 
 export class Economy {
   private allowance = -WARMING_UP;
+  /** Since the last translation. */
   private interpreted = 0;
 
   noteProgram(account: Account): void {
@@ -96,7 +97,7 @@ export class Economy {
 
   noteTranslation(heat: Heat, instructions: number): void {
     this.allowance -= priceOf(TRANSLATING, instructions);
-    heat.recent = heat.notes.time = 0;
+    this.interpreted = heat.recent = heat.notes.time = 0;
     heat.notes.translations++;
   }
 }

@@ -41,6 +41,11 @@ export class Sites {
     this.placements = new Int32Array(buffer, Area.Placements, MAX_PLACEMENTS * PlacementField.Count);
   }
 
+  /** Takes back the visits to a place, unless it is a region's entry. */
+  discount(address: number): void {
+    if (this.counts[address & SITE_MASK] <= MAX_VISITS) this.counts[address & SITE_MASK] = 0;
+  }
+
   /** For code that is being replaced. */
   forget(address: number, length: number): void {
     const start = address & SITE_MASK;

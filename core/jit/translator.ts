@@ -204,7 +204,7 @@ export class Translator implements RegionMaker, Pupil {
   /** `old` is the region that the new one is to replace. */
   private translate(window: Window, old: Region | undefined): void {
     const { machine, sites } = this.workshop;
-    const { program, notes, mode, base, start } = window;
+    const { program, mode, base, start } = window;
     const context = { mode, limit: this.cpu.state[Slot.Limit + Seg.CS] };
     const seeds = [this.cpu.eip, ...this.seedsIn(window), ...(old?.entries.filter((entry) => old.owns(entry)) ?? [])];
     const explorer = new Explorer(machine, sites, context, {
@@ -214,7 +214,7 @@ export class Translator implements RegionMaker, Pupil {
       seeds,
       reach: Math.min(REACH.least + this.economy.spareInstructions(window, window.instructions), REACH.most),
       // A window that has been found wanting is likely to be so again.
-      leastVisits: this.options.eager || notes.translations > 2 ? 0 : LEAST_VISITS,
+      leastVisits: this.options.eager || old ? 0 : LEAST_VISITS,
     });
     const steps = this.placements.allows(mode, base) ? explorer.explore() : [];
     this.economy.noteTranslation(window, steps.length);

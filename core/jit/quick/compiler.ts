@@ -62,7 +62,7 @@ function writeArrival(e: QuickEmitter, dispatch: Callee, leave: (exit: Value | E
       visits.set(load(2, Area.Sites, site));
     });
     const untilSample = f.let(slot(Slot.UntilSample));
-    leave(Exit.Sample, untilSample.isZero());
+    leave(Exit.Sample, untilSample.lessOrEqual(0));
     setSlot(f, Slot.UntilSample, untilSample.sub(1));
     f.store(2, Area.Sites, visits.add(visits.below(MAX_VISITS)), site);
   });

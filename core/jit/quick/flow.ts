@@ -76,6 +76,8 @@ export class QuickFlow implements Flow {
       target.set(this.next.add(this.bytes(valueAt, valueSize).signExtend(valueSize)).and(mask));
       if (mask === -1 || !isUnlimited(this.context)) this.bailIf(target.above(slot(Slot.Limit + Seg.CS)));
     }
+    // The coprocessor's instructions take about as long as a whole run of others.
+    if (insn.opcode.operation === 'esc') setSlot(f, Slot.UntilSample, slot(Slot.UntilSample).sub(1));
     emit();
     if (!fallsThrough(insn)) return;
     this.budget.set(this.budget.sub(this.clocks));

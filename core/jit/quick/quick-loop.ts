@@ -73,6 +73,8 @@ export class QuickLoop implements InnerLoop {
   learn(insn: Instruction, address: number): void {
     const { variant, patience } = this;
     if (!variant?.learn(insn, this.cpu.memory.bytes, address)) return;
+    // The loop is about to count a visit to the next instruction, though no jump may ever go there.
+    this.workshop.sites.discount(this.cpu.state[Slot.Base + Seg.CS] + this.cpu.eip + insn.length);
     if (++variant.misses === RESEED_AFTER) variant.reseed();
     if (variant.misses >= patience.least + patience.perForm * variant.written) variant.rewrite();
   }
