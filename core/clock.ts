@@ -54,6 +54,11 @@ const MAX_CATCH_UP = 20_000;
 const MAX_LEAD = 12_000;
 /** A processor that is awake and behind the host gets this many clocks for each alarm that it has missed. */
 const CATCH_UP_CLOCKS = 20_000;
+/**
+ * Flat out, a slice is planned at this share of the latest one's speed. At the model's own speed, hundreds of ever
+ * shorter slices would creep up on each alarm.
+ */
+const PACE_TRUSTED = 0.5;
 
 /** The one clock that all devices read, in microseconds since power-on. It deals the processor its slices of time. */
 export class Clock {
@@ -73,6 +78,11 @@ export class Clock {
   /** In host mode: whether this slice had a stall, and the clocks executed when guest time last leapt. */
   private stalling = false;
   private leaptAt = 0;
+  /** When the latest slice began, and the clocks executed by then. */
+  private sliceTime = 0;
+  private sliceCycles = 0;
+  /** In host mode: the clocks that are likely to be run in a microsecond, at least. */
+  private pace = 0;
 
   constructor(
     private readonly cpu: Cpu,
@@ -130,10 +140,16 @@ export class Clock {
   beginSlice(): void {
     const catchesUp = this.source.mode === 'host' && this.host.isLagging;
     if (catchesUp && !this.stalling && this.cycles - this.leaptAt >= CATCH_UP_CLOCKS) this.leap(this.nextDue());
+    const { cycles } = this;
+    const now = this.now();
+    const isFlatOut = this.source.mode === 'host' && !this.stalling && now > this.sliceTime;
+    this.pace = isFlatOut ? (PACE_TRUSTED * (cycles - this.sliceCycles)) / (now - this.sliceTime) : 0;
+    this.sliceTime = now;
+    this.sliceCycles = cycles;
     this.stalling = false;
-    this.setBudget(Math.min(Math.max(SLICE_CLOCKS.first, Math.floor(this.cycles / 2)), SLICE_CLOCKS.most));
-    this.endSliceBy(this.nextDue());
-    if (this.source.mode === 'paced') this.endSliceBy(this.now() + 2 * MIN_SLEEP);
+    this.setBudget(Math.min(Math.max(SLICE_CLOCKS.first, Math.floor(cycles / 2)), SLICE_CLOCKS.most));
+    this.endSliceBy(this.nextDue(), now);
+    if (this.source.mode === 'paced') this.endSliceBy(now + 2 * MIN_SLEEP, now);
     if (catchesUp) this.limitSlice(CATCH_UP_CLOCKS);
   }
 
@@ -145,8 +161,8 @@ export class Clock {
     return old;
   }
 
-  endSliceBy(due: number): void {
-    this.limitSlice(Math.max(1, Math.ceil((due - this.now()) * this.source.megahertz)));
+  endSliceBy(due: number, now = this.now()): void {
+    this.limitSlice(Math.max(1, Math.ceil((due - now) * Math.max(this.source.megahertz, this.pace))));
   }
 
   limitSlice(clocks: number): void {
@@ -197,6 +213,7 @@ export class Clock {
     this.source.megahertz = megahertz ?? this.cpu.model.megahertz;
     this.skipped = now - this.cycles / this.source.megahertz;
     this.stalling = false;
+    this.pace = 0;
     this.host.advance(now - this.host.guestTime);
   }
 
