@@ -14,6 +14,7 @@ export const LAST_OUTPUT_PATIENCE = 500;
 const MAX_TIMER = 2 ** 31;
 /** So much fits in any pipe's buffer, so writing it blocks only if others have filled that. */
 const SMALL_OUTPUT = 4096;
+const CHUNK_SIZE = 0x10000;
 
 function statOf(descriptor: number): fs.Stats | undefined {
   try {
@@ -40,9 +41,19 @@ export function stdinSource(): Uint8Array | (() => AsyncIterable<Uint8Array>) {
   return isNullDevice(statOf(STDIN)) ? new Uint8Array(0) : openStdin;
 }
 
-function openStdin(): AsyncIterable<Uint8Array> {
+/** Many tools poll their input once, so Node's stream is loaded only if there is something to wait for. */
+async function* openStdin(): AsyncIterable<Uint8Array> {
+  const stats = statOf(STDIN);
+  const descriptor = stats?.isFile() ? STDIN : stats?.isFIFO() && reopenWithoutBlocking(STDIN, fs.constants.O_RDONLY);
+  while (typeof descriptor === 'number') {
+    const chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+    const count = unlessBlocked(() => fs.readSync(descriptor, chunk));
+    if (count === undefined) break;
+    if (count === 0) return;
+    yield chunk.subarray(0, count);
+  }
   blockAgainAtExit(process.stdin);
-  return process.stdin;
+  yield* process.stdin;
 }
 
 /** The size of standard input, if it is a file. */
@@ -51,13 +62,17 @@ export function stdinSize(): number | undefined {
   return stats?.isFile() ? stats.size : undefined;
 }
 
-function writeUnlessFull(descriptor: number, bytes: Uint8Array): number {
+function unlessBlocked(transfer: () => number): number | undefined {
   try {
-    return fs.writeSync(descriptor, bytes);
+    return transfer();
   } catch (error) {
     if (codeOf(error) !== 'EAGAIN') throw error;
-    return 0;
+    return undefined;
   }
+}
+
+function writeUnlessFull(descriptor: number, bytes: Uint8Array): number {
+  return unlessBlocked(() => fs.writeSync(descriptor, bytes)) ?? 0;
 }
 
 function writeFully(descriptor: number, bytes: Uint8Array): void {
@@ -86,13 +101,10 @@ function writeFailure(error: unknown): Error {
   return new DosrunError(`cannot write the output: ${describeHostError(error)}`);
 }
 
-/**
- * Linux can open a pipe a second time so that writes to it never block, which others who write to it do not notice.
- */
-function reopenWithoutBlocking(descriptor: number): number | undefined {
-  const { O_WRONLY, O_NONBLOCK } = fs.constants;
+/** Linux can open a pipe a second time so that it never blocks, which others who share it do not notice. */
+function reopenWithoutBlocking(descriptor: number, access: number): number | undefined {
   return process.platform === 'linux'
-    ? tryHost(() => fs.openSync(`/proc/self/fd/${descriptor}`, O_WRONLY | O_NONBLOCK))
+    ? tryHost(() => fs.openSync(`/proc/self/fd/${descriptor}`, access | fs.constants.O_NONBLOCK))
     : undefined;
 }
 
@@ -141,7 +153,7 @@ export class PipeOutput {
   /** The function writes as much as it can without a long wait, and returns how much that was. */
   private writerFor(descriptor: number): (bytes: Uint8Array) => number {
     const stats = statOf(descriptor);
-    const own = stats?.isFIFO() ? reopenWithoutBlocking(descriptor) : undefined;
+    const own = stats?.isFIFO() ? reopenWithoutBlocking(descriptor, fs.constants.O_WRONLY) : undefined;
     const mayFill = stats?.isFIFO() || stats?.isSocket();
     return (bytes) => {
       if (own !== undefined) return writeUnlessFull(own, bytes);
