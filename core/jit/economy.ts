@@ -28,10 +28,14 @@ const SURE_BET = { times: 3, more: 15_000 };
 const DOMINANT = 0.8;
 /** The share of the time in the quick loop that may go on translating. About a quarter of that is waited for. */
 const SHARE = 0.25;
-/** The same for a program's earlier runs, as one that has been run before is likely to be run again. */
-const SHARE_OF_PAST = 1 / 3;
-/** Those runs pay for more whenever its time has grown by this factor, so most runs are left in peace. */
+/**
+ * A program is likely to run for as long again as it has so far, so its earlier runs pay for as much as translations
+ * would have saved them. On compilers that is this share.
+ */
+const SHARE_OF_PAST = 1 / 5;
+/** They pay whenever its time has grown by this factor, and only for a lot that is worth the warming up. */
 const GROWTH = 3;
+const LEAST_LOT = 2 * WARMING_UP;
 /** Each time that a window is translated again it has to wait twice as long, up to this many doublings. */
 const MAX_DOUBLINGS = 8;
 
@@ -53,7 +57,7 @@ export class Economy {
 
   noteProgram(account: Account): void {
     const allowance = this.allowance + SHARE_OF_PAST * (account.earned - account.spent);
-    if (account.earned < GROWTH * account.spent || allowance < TRANSLATING.each) return;
+    if (account.earned < GROWTH * account.spent || allowance < LEAST_LOT) return;
     this.allowance = allowance;
     account.spent = account.earned;
   }

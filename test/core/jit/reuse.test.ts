@@ -62,13 +62,14 @@ describe('a translation', () => {
 
   it('is paid for by earlier runs, where no one run is long enough', () => {
     const store = memoryStore();
-    const written = Array.from({ length: 50 }, () => {
+    const written = Array.from({ length: 220 }, () => {
       const { run, translator } = computer(store, false);
       const result = run('tool', 0x1000, { rounds: 60_000 });
       translator.save();
       return result.written;
     });
-    expect(written.slice(0, 2)).to.eql([0, 0]);
+    // They have to have taken far longer than the translator does to warm up.
+    expect(written.indexOf(1)).to.be.above(100);
     expect(written.filter(Boolean)).to.eql([1]);
   });
 
