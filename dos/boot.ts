@@ -9,12 +9,13 @@ import { Dpmi } from './dpmi/entry.js';
 import { EMS_DEVICE } from './files/devices.js';
 import { Handle } from './files/handles.js';
 import { driveIndex, Volume } from './files/volume.js';
-import { type DriverToLoad, enterBootProcess, loadDrivers } from './kernel/driver-loader.js';
+import type { DriverToLoad } from './kernel/driver-loader.js';
+import * as driverLoader from './kernel/driver-loader.js'; // on demand
 import { loadProgram } from './kernel/loader.js';
 import { makeCurrent, startProgram } from './kernel/processes.js';
 import { buildTables } from './kernel/tables.js';
 import { DOS_SEGMENT, Table, tablePointer } from './layout.js';
-import { installEms } from './memory/ems.js';
+import { installEms } from './memory/ems-entry.js';
 import { FRAME_PAGES, FRAME_SEGMENT, PAGE_SIZE } from './memory/expanded-memory.js';
 import { ExtendedMemory } from './memory/extended-memory.js';
 import { Xms } from './memory/xms.js';
@@ -68,9 +69,9 @@ function prepareMemory(dos: Dos): void {
 
 /** Drivers print, and read their own files, so they run in a process with the standard handles. */
 function* configure(dos: Dos, drivers: readonly DriverToLoad[]): Routine {
-  enterBootProcess(dos);
+  driverLoader.enterBootProcess(dos);
   openStandardHandles(dos);
-  yield* loadDrivers(dos, drivers);
+  yield* driverLoader.loadDrivers(dos, drivers);
   dos.handles.closeAll();
   dos.a20.giveUp(dos.state.psp);
   dos.state.psp = 0;

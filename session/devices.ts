@@ -1,6 +1,7 @@
 import type { Dos } from '../dos/dos.js';
 import { DosError } from '../dos/errors.js';
-import { type DriverToLoad, readDriver } from '../dos/kernel/driver-loader.js';
+import type { DriverToLoad } from '../dos/kernel/driver-loader.js';
+import * as driverLoader from '../dos/kernel/driver-loader.js'; // on demand
 import { MAX_TAIL_LENGTH } from '../dos/kernel/psp.js';
 import { LoadError, NotFoundError } from './failures.js';
 import { OptionError, type Settings } from './options.js';
@@ -22,7 +23,11 @@ export function readDevices(dos: Dos, settings: Settings, isConfined = false): D
         `takes at most ${MAX_TAIL_LENGTH} characters of code page ${codepage.number} as arguments`,
       );
     try {
-      return readDriver(dos, locateProgram(dos, name, settings, isConfined), codepage.toUpper(codepage.encode(tail)));
+      return driverLoader.readDriver(
+        dos,
+        locateProgram(dos, name, settings, isConfined),
+        codepage.toUpper(codepage.encode(tail)),
+      );
     } catch (error) {
       if (error instanceof NotFoundError) throw new NotFoundError(`${name}: no such driver`);
       throw error instanceof DosError ? new LoadError(`${name}: ${error.message}`) : error;

@@ -1,16 +1,11 @@
 /** Turns whatever stopped a machine into an error that tells the user what happened and what to try. */
-import { addressIn, disassembleAt, formatAddress, realAddress } from '../core/asm/inspect.js';
-import { describeLaterInstruction } from '../core/asm/later.js';
-import { hex } from '../core/asm/syntax.js';
-import { Decoder } from '../core/cpu/decoder.js';
 import { Fault } from '../core/cpu/faults.js';
-import { MODELS } from '../core/cpu/models.js';
-import { Seg } from '../core/layout.js';
 import { MachineStop } from '../core/stop.js';
 import type { Dos } from '../dos/dos.js';
 import { attempt, DosError } from '../dos/errors.js';
 import { MAX_ENVIRONMENT } from '../dos/kernel/environment.js';
 import { MachineError } from './failures.js';
+import * as stops from './stop-explanation.js'; // on demand
 
 /** The current program's DOS path, from behind its environment, unless it has given that up. */
 export function programPath({ psp, memory, dpmi }: Dos): string | undefined {
@@ -26,20 +21,8 @@ export function runningProgram(dos: Dos): string {
   return Array.from(name || 'the program', (character) => codepage.glyph(character.charCodeAt(0))).join('');
 }
 
-export function describeStop(dos: Dos, { message, remedy, at }: MachineStop): string {
-  const { cpu } = dos;
-  const address = at === undefined ? addressIn(cpu, Seg.CS, cpu.startEip) : realAddress(at >>> 16, at & 0xffff);
-  // The latest model's reading shows what an older one could not execute.
-  const { bytes, text, instruction } = disassembleAt(cpu, new Decoder(MODELS[486], '387'), address);
-  const code = `${bytes
-    .slice(0, 15)
-    .map((byte) => hex(byte, 2))
-    .join(' ')}: ${text.slice(0, 80)}`;
-  const place = instruction.opcode.operation === 'service' ? '' : ` at ${formatAddress(address)} (${code})`;
-  const wasRefused = bytes.slice(0, 4).every((byte, i) => byte === cpu.lastInvalid?.bytes[i]);
-  const later = wasRefused ? describeLaterInstruction(cpu) : undefined;
-  const advice = later ? `that is ${later}` : remedy;
-  return `${runningProgram(dos)}: ${message}${place}${advice ? `; ${advice}` : ''}`;
+export function describeStop(dos: Dos, stop: MachineStop): string {
+  return `${runningProgram(dos)}: ${stops.explainStop(dos.cpu, stop)}`;
 }
 
 export function diagnose(dos: Dos, error: unknown): unknown {

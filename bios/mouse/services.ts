@@ -1,15 +1,12 @@
 /** INT 33h, as Microsoft's driver 6.26 answers it. */
-import { Irq } from '../../core/devices/pic.js';
 import { farPointer, linear } from '../../core/memory.js';
 import type { Bios } from '../bios.js';
-import { endInterrupt, irqVector } from '../exceptions.js';
 import { ascii, Code } from '../rom.js';
-import type { Routine, ServiceTable } from '../services.js';
+import type { ServiceTable } from '../services.js';
 import { MouseEvent } from './mouse.js';
 import { readMasks } from './shape.js';
 import { type MouseState, type Range, SCREEN_WIDTH } from './state.js';
 
-const MOUSE_VECTOR = 0x33;
 const VERSION = 0x0626;
 const PS2_MOUSE = 0x0400;
 const ENGLISH = 0;
@@ -189,16 +186,6 @@ function driverServices({ rom }: Bios): ServiceTable<Bios> {
   };
 }
 
-export function installMouseServices(bios: Bios): void {
-  const { services, mouse, regs } = bios;
-  let table: ServiceTable<Bios> | undefined;
-  services.serve(MOUSE_VECTOR, () => {
-    mouse.inUse = true;
-    table ??= { ...pointerServices, ...inputServices, ...driverServices(bios) };
-    return services.dispatch(table, regs.ax, bios);
-  });
-  services.handle(irqVector(Irq.Mouse), function* (): Routine {
-    yield* mouse.serveInterrupt();
-    endInterrupt(bios, Irq.Mouse);
-  });
+export function mouseServices(bios: Bios): ServiceTable<Bios> {
+  return { ...pointerServices, ...inputServices, ...driverServices(bios) };
 }

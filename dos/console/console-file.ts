@@ -7,7 +7,7 @@ import { toBytes } from '../text.js';
 import type { Console } from './console.js';
 import { controlDisplay, DISPLAY_CATEGORY } from './display-info.js';
 import type { Keyboard } from './keyboard.js';
-import { LineEditor } from './line-editor.js';
+import * as editing from './line-editor.js'; // on demand
 import type { Sink } from './output.js';
 
 const CONSOLE_INFO = 0x80d3;
@@ -72,7 +72,7 @@ export class ConsoleFile extends OpenFile {
   /** A line with its CR and LF, or nothing if it begins with Ctrl-Z. */
   private *readLine(): Routine<string> {
     const { keyboard, console } = this.parts;
-    const line = yield* new LineEditor({
+    const line = yield* new editing.LineEditor({
       readByte: () => keyboard.readChecked(),
       echo: (text) => console.echo(text),
       limit: MAX_LINE,

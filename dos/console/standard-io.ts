@@ -10,7 +10,8 @@ import { toBytes } from '../text.js';
 import type { Console } from './console.js';
 import { ConsoleFile } from './console-file.js';
 import type { Keyboard } from './keyboard.js';
-import { type Conveniences, LineEditor } from './line-editor.js';
+import type { Conveniences } from './line-editor.js';
+import * as editing from './line-editor.js'; // on demand
 import { PipeReader, PipeWriter } from './pipe-files.js';
 
 /** How far a file is searched for a CR before its lines are taken to end in LF alone. */
@@ -117,7 +118,7 @@ export class StandardIo {
     }
     const conveniences = file ? undefined : request?.conveniences;
     const echo = (text: string): Routine => this.echo(text);
-    return new LineEditor({ limit, template, conveniences, readByte, echo, column: console.column }).read();
+    return new editing.LineEditor({ limit, template, conveniences, readByte, echo, column: console.column }).read();
   }
 
   /** From the host's pipe, an LF with no CR before it is Enter. A DOS file's bytes come as they are. */

@@ -1,10 +1,9 @@
 /** INT 67h: the functions of LIM EMS 4.0. Those meant for operating systems are refused, and there is no VCPI. */
 import type { Bios } from '../../bios/bios.js';
-import { ascii, ROM_SEGMENT } from '../../bios/rom.js';
+import { ascii } from '../../bios/rom.js';
 import type { Outcome, Routine, ServiceTable } from '../../bios/services.js';
 import type { Registers } from '../../core/cpu/registers.js';
-import { farPointer, farToLinear, linear, littleEndian, type Memory } from '../../core/memory.js';
-import { EMS_DEVICE } from '../files/devices.js';
+import { farToLinear, linear, littleEndian, type Memory } from '../../core/memory.js';
 import { moveRegion } from './ems-move.js';
 import {
   EmsError,
@@ -17,12 +16,7 @@ import {
   PAGE_SIZE,
 } from './expanded-memory.js';
 
-const EMS_VECTOR = 0x67;
 const PAGE_PARAGRAPHS = PAGE_SIZE / 16;
-/** Programs look for the driver's name at offset 10 of the vector's segment. */
-const HEADER_AT = 0xb000;
-const NAME_AT = 10;
-const ENTRY_AT = 0x20;
 
 interface Call {
   readonly bios: Bios;
@@ -264,14 +258,8 @@ function report({ regs }: Call, action: () => Outcome): Outcome {
 }
 
 /** `size` is in KB. */
-export function installEms(bios: Bios, size: number): void {
-  const { regs, memory, services, rom } = bios;
+export function emsService(bios: Bios, size: number): () => Outcome {
+  const { regs, memory } = bios;
   const call = { bios, regs, memory, ems: new ExpandedMemory(memory, Math.floor((1024 * size) / PAGE_SIZE)) };
-  rom.add(ascii(EMS_DEVICE), HEADER_AT + NAME_AT);
-  const serve = (): Outcome => {
-    bios.pc.idle.noteWork();
-    return report(call, () => (emsServices[regs.ah] ?? refuse(EmsStatus.UnknownFunction))(call));
-  };
-  services.serve(EMS_VECTOR, serve, HEADER_AT + ENTRY_AT);
-  services.defaultVectors[EMS_VECTOR] = farPointer(ROM_SEGMENT + HEADER_AT / 16, ENTRY_AT);
+  return () => report(call, () => (emsServices[regs.ah] ?? refuse(EmsStatus.UnknownFunction))(call));
 }

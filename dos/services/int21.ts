@@ -15,7 +15,7 @@ import { fcbRecordServices } from './fcb-records.js';
 import { handleServices } from './handle-io.js';
 import { incidentOf, RECORD_CALLS } from './incidents.js';
 import { ioctlServices } from './ioctl.js';
-import { longNameServices } from './long-names.js';
+import * as longNames from './long-names.js'; // on demand
 import { memoryServices } from './memory-blocks.js';
 import { namedFileServices } from './named-files.js';
 import { programServices } from './programs.js';
@@ -59,6 +59,7 @@ export class Int21 {
   private readonly calls: (Call | undefined)[] = new Array(256);
 
   constructor(private readonly dos: Dos) {
+    let serveLongName: ((dos: Dos) => Outcome) | undefined;
     this.services = {
       ...characterServices,
       ...fcbNameServices,
@@ -74,7 +75,10 @@ export class Int21 {
       0x5e: serveNetwork,
       0x5f: serveNetwork,
       ...countryServices(dos),
-      ...longNameServices(),
+      0x71: () => {
+        serveLongName ??= longNames.longNameService();
+        return serveLongName(dos);
+      },
     };
   }
 

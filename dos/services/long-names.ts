@@ -1,5 +1,5 @@
 /** INT 21h/71xxh: the long-file-name calls of Windows 95. */
-import type { ServiceTable } from '../../bios/services.js';
+import type { Outcome, ServiceTable } from '../../bios/services.js';
 import { assign, dword, struct, text } from '../../bios/struct.js';
 import type { Memory } from '../../core/memory.js';
 import { packTime, unpackTime } from '../calendar.js';
@@ -185,7 +185,7 @@ function convertTime({ regs, memory }: Dos): void {
   regs.bh = (time % 2000) / 10;
 }
 
-export function longNameServices(): ServiceTable<Dos> {
+export function longNameService(): (dos: Dos) => Outcome {
   const table: ServiceTable<Dos> = {
     ...searchServices(),
     0x0d: ({ files }) => files.sync(),
@@ -217,15 +217,13 @@ export function longNameServices(): ServiceTable<Dos> {
       dos.memory.writeText(dos.regs.esDi, dos.regs.dh === 0 ? padName(short) : `${short}\0`);
     },
   };
-  return {
-    0x71: (dos) => {
-      const { regs, cpu, services } = dos;
-      const number = regs.al;
-      if (table[number] === undefined) {
-        regs.al = 0;
-        cpu.flags.carry = 1;
-      }
-      return services.dispatch(table, number, dos);
-    },
+  return (dos) => {
+    const { regs, cpu, services } = dos;
+    const number = regs.al;
+    if (table[number] === undefined) {
+      regs.al = 0;
+      cpu.flags.carry = 1;
+    }
+    return services.dispatch(table, number, dos);
   };
 }

@@ -7,8 +7,8 @@ import { paragraphs } from '../kernel/arena.js';
 import { ExitKind, terminate } from '../kernel/processes.js';
 import { DosVector } from '../vectors.js';
 import { ShellArea } from './area.js';
-import { parseArgument } from './argument-parser.js';
 import { BreakHandler } from './break-handler.js';
+import * as language from './language.js'; // on demand
 import { Shell } from './shell.js';
 import { SPARE_ENVIRONMENT } from './variables.js';
 
@@ -57,7 +57,7 @@ export class CommandCom {
     );
     this.image = stubProgram(entry);
     this.breakHandler = new BreakHandler(dos);
-    this.parser = services.install(() => parseArgument(dos), Code.retf);
+    this.parser = services.install(() => language.parseArgument(dos), Code.retf);
     this.yieldPoint = bios.rom.add([...Code.sti, ...Code.retf]);
     services.serve(BACK_DOOR_VECTOR, () => this.runInRoot());
   }

@@ -5,16 +5,11 @@ import { extensionOf } from '../files/names.js';
 import { isDirectory, type Location } from '../files/paths.js';
 import { ExitKind } from '../kernel/processes.js';
 import type { Psp } from '../kernel/psp.js';
-import { BatchFile } from './batch-file.js';
-import { withSilentLoop } from './commands/flow.js';
-import { COMMANDS } from './commands/index.js';
-import { passConditions } from './conditions.js';
+import type { BatchFile } from './batch-file.js';
 import { Interruption, MULTIPLEX_VECTOR } from './dos-calls.js';
 import { FileCalls } from './file-calls.js';
-import { offerCommand } from './installable.js';
+import * as language from './language.js'; // on demand
 import { launch, type Program, searchFor } from './launcher.js';
-import { completions, promptText } from './prompt.js';
-import { runPipeline } from './redirection.js';
 import { driveNumberOf, findProgram, locateWord } from './search-path.js';
 import {
   CommandError,
@@ -157,9 +152,9 @@ export class Shell {
       yield* calls.call({ ax: SELECT_DRIVE, dx: dos.paths.drive(driveNumberOf(given)).index });
       return;
     }
-    const command = dos.services.isHooked(MULTIPLEX_VECTOR) ? yield* offerCommand(calls, given) : given;
+    const command = dos.services.isHooked(MULTIPLEX_VECTOR) ? yield* language.offerCommand(calls, given) : given;
     const name = internalName(command);
-    const internal = COMMANDS.get(name);
+    const internal = language.COMMANDS.get(name);
     const tail = command.slice(name.length);
     if (internal && /^[ \t]*\/\?/.test(tail)) yield* this.print(`${name} ${internal.usage}\r\n`);
     else if (internal) yield* internal.run(this, tail) ?? [];
@@ -190,7 +185,7 @@ export class Shell {
 
   private *startProgram(program: Program, name: string, tail: string): Routine {
     if (extensionOf(program.path) === 'BAT') {
-      const batch = new BatchFile(this.calls, program, [name, ...splitWords(tail)]);
+      const batch = new language.BatchFile(this.calls, program, [name, ...splitWords(tail)]);
       yield* batch.load();
       this.batch = batch;
       this.failure = undefined;
@@ -208,7 +203,7 @@ export class Shell {
     if (this.echoes) yield* this.showPrompt();
     let hasEnded = false;
     const line = yield* this.calls.readLine(history.at(-1), {
-      conveniences: { history, complete: (before) => completions(dos, before) },
+      conveniences: { history, complete: (before) => language.completions(dos, before) },
       onEnd(): void {
         hasEnded = true;
       },
@@ -219,7 +214,7 @@ export class Shell {
   }
 
   private showPrompt(): Routine {
-    return this.print(`\r\n${promptText(this.dos, this.variables.get('PROMPT'))}`);
+    return this.print(`\r\n${language.promptText(this.dos, this.variables.get('PROMPT'))}`);
   }
 
   private *runBatchLines(): Routine {
@@ -251,14 +246,14 @@ export class Shell {
     // A mistyped command is not to empty the file that its output was meant for.
     const isPlain = commands.length === 1 && ((input ?? output) === undefined || this.isUnknown(commands[0]));
     if (isPlain) yield* this.execute(commands[0]);
-    else yield* runPipeline(this.calls, pipeline, (text) => this.runRedirected(text));
+    else yield* language.runPipeline(this.calls, pipeline, (text) => this.runRedirected(text));
   }
 
   /** Whether it is certain that there is no such command. */
   private isUnknown(text: string): boolean {
     const { dos } = this;
     const command = text.replace(LEADER, '');
-    if (command === '' || COMMANDS.has(internalName(command)) || DRIVE_CHANGE.test(command)) return false;
+    if (command === '' || language.COMMANDS.has(internalName(command)) || DRIVE_CHANGE.test(command)) return false;
     if (dos.services.isHooked(0x21) || dos.services.isHooked(MULTIPLEX_VECTOR)) return false;
     return findProgram(dos, programName(command), this.variables.get('PATH')) === undefined;
   }
@@ -267,9 +262,9 @@ export class Shell {
   private *runRedirected(text: string): Routine<boolean> {
     const { batch } = this;
     this.failure = undefined;
-    const command = yield* passConditions(this, text);
+    const command = yield* language.passConditions(this, text);
     if (command === undefined) return false;
-    yield* this.reporting(this.execute(withSilentLoop(command)));
+    yield* this.reporting(this.execute(language.withSilentLoop(command)));
     if (this.batch !== batch) yield* this.nested(this.runBatchLines());
     return true;
   }
