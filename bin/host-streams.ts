@@ -14,6 +14,8 @@ export const LAST_OUTPUT_PATIENCE = 500;
 const MAX_TIMER = 2 ** 31;
 /** So much fits in any pipe's buffer, so writing it blocks only if others have filled that. */
 const SMALL_OUTPUT = 4096;
+/** Of the devices in Linux's /dev/pts. */
+const PSEUDO_TERMINAL_MAJOR = 136;
 const CHUNK_SIZE = 0x10000;
 
 function statOf(descriptor: number): fs.Stats | undefined {
@@ -30,9 +32,11 @@ function isNullDevice(stats: fs.Stats | undefined): boolean {
   );
 }
 
+/** `node:tty` brings in all of Node's streams and sockets, so it is not asked about the usual kind of terminal. */
 export function isTerminal(descriptor: number): boolean {
   const stats = statOf(descriptor);
   if (!stats?.isCharacterDevice() || isNullDevice(stats)) return false;
+  if (process.platform === 'linux' && ((stats.rdev >> 8) & 0xfff) === PSEUDO_TERMINAL_MAJOR) return true;
   const tty: typeof import('node:tty') = createRequire(import.meta.url)('node:tty');
   return tty.isatty(descriptor);
 }

@@ -203,8 +203,11 @@ export class Memory {
 
   setWatch(address: number, length: number, reason: Watch, on: boolean): void {
     const { watch } = this;
+    const end = address + length;
+    const isFresh = on && this.isUnwatched(address, length);
     this.noteWatch(address, length);
-    for (let at = address; at < address + length; at++) watch[at] = on ? watch[at] | reason : watch[at] & ~reason;
+    if (isFresh) watch.fill(reason, address, end);
+    else for (let at = address; at < end; at++) watch[at] = on ? watch[at] | reason : watch[at] & ~reason;
   }
 
   /** Adds to the counts of four bytes, or takes from them. `ones` has a 1 in each byte whose count is to change. */

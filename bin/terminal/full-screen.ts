@@ -6,7 +6,8 @@ import type { GraphicsMode } from '../arguments.js';
 import { STDOUT, writeNow } from '../host-streams.js';
 import { colourCodeFor } from './colours.js';
 import type { PictureView } from './pictures/picture-view.js';
-import { type Overlay, ScreenView } from './screen-view.js';
+import type { Overlay, ScreenView } from './screen-view.js';
+import * as views from './screen-view.js'; // on demand
 
 /** In milliseconds. */
 const FRAME_INTERVAL = 1000 / 60;
@@ -146,7 +147,7 @@ export class FullScreen {
     this.pictures?.clear();
     if (this.view?.palette.join() !== frame.palette.join()) {
       this.dropText();
-      this.view = new ScreenView(frame.palette, this.write);
+      this.view = new views.ScreenView(frame.palette, this.write);
     }
     this.lastDrawn = rest;
     this.lastCells = frame.cells;
