@@ -24,6 +24,8 @@ const OPTIMISE_AT_ONCE = [
 
 const DESERIALISE = { call: 'DeserializeWasmModule(x, y)', seed: 'intrinsic' };
 
+type Intrinsic<T> = (x: unknown, y?: unknown) => T;
+
 function opposite(flag: string): string {
   return flag.startsWith('--no-') ? `--${flag.slice(5)}` : `--no-${flag.slice(2)}`;
 }
@@ -49,19 +51,18 @@ function compileIntrinsic(call: string): Script {
 }
 
 /** `call` has the parameters x and y. A code cache for it spares the run `node:v8`, which is slow to load. */
-function intrinsic<T>(call: string, cachedData?: Bytes): (x: unknown, y?: unknown) => T {
-  let compiled: ((x: unknown, y: unknown) => T) | undefined;
+function intrinsic<T>(call: string, cachedData?: Bytes): Intrinsic<T> {
+  const compile = (): Intrinsic<T> => compileIntrinsic(call).runInThisContext();
+  const load = (): Intrinsic<T> => new Script(sourceOf(call), { cachedData }).runInThisContext();
+  let compiled: Intrinsic<T> | undefined;
   return (x, y) => {
     try {
-      compiled ??= (
-        cachedData ? new Script(sourceOf(call), { cachedData }) : compileIntrinsic(call)
-      ).runInThisContext();
-      return (compiled as NonNullable<typeof compiled>)(x, y);
+      compiled ??= cachedData ? load() : compile();
+      return compiled(x, y);
     } catch {
       // Without its flag V8 cannot parse the call, as it must if it refuses the cache or has dropped the bytecode.
-      const fresh = compileIntrinsic(call).runInThisContext();
-      compiled = fresh;
-      return fresh(x, y);
+      compiled = compile();
+      return compiled(x, y);
     }
   };
 }

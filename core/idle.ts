@@ -206,7 +206,7 @@ export class IdleDetector {
    */
   checkForSpin(step: () => boolean): void {
     const { prover } = this;
-    if (this.clock.cycles < this.spinDue || this.prover.plan !== undefined || this.cpu.halted) return;
+    if (this.clock.cycles < this.spinDue || prover.plan !== undefined || this.cpu.halted) return;
     if (this.isBusyOnHost()) return;
     this.putOffSpinCheck(Math.min(2 * this.spinInterval, SPIN_INTERVAL.most));
     if (this.clock.cycles - this.lastPoll < SPIN_INTERVAL.least || this.isGuessing) return;

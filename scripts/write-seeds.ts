@@ -4,12 +4,12 @@ import { writeSeeds } from '../core/jit/seeds.js';
 import { Assembly } from '../session/assembly.js';
 import { Seeds } from '../session/host/seeds.js';
 import { checkOptions } from '../session/options.js';
+import { NOWHERE } from '../session/streams.js';
 
 const compilers = openCompilers();
 if (compilers) {
   const seeds = new Seeds('dist/seeds');
-  const nowhere = { isTerminal: false, write: () => undefined };
-  const streams = { stdout: nowhere, stderr: nowhere, watchesScreen: false, keyboardOpen: false };
+  const streams = { stdout: NOWHERE, stderr: NOWHERE, watchesScreen: false, keyboardOpen: false };
   seedCompilers(seeds);
   writeSeeds(new Assembly({}, checkOptions({}), streams).dos.pc.machine, compilers, seeds);
 }
