@@ -69,10 +69,12 @@ export const enum Slot {
   Attributes = 56,
   /** The first offset that the limit alone keeps off the fast path. */
   LimitEnd = 64,
-  /** Offsets below these need no check of limit, rights, wrap or the end of RAM. */
+  /** Offsets from `Start` up to these need no check of limit, rights, wrap or the end of RAM. */
   ReadEnd = 72,
   WriteEnd = 80,
-  Count = 88,
+  /** Zero, unless the segment expands down. */
+  Start = 88,
+  Count = 96,
 }
 
 export const enum Reg {

@@ -68,6 +68,11 @@ export function isExpandDown(attributes: number): boolean {
   return (attributes & mask) === (Attribute.Segment | Attribute.ExpandDown);
 }
 
+/** The highest offset of a segment that expands down, signed as a limit is. */
+export function expandDownTop(attributes: number): number {
+  return attributes & Attribute.Big ? -1 : 0xffff;
+}
+
 export function dplOf(attributes: number): number {
   return (attributes >> 5) & 3;
 }
@@ -80,7 +85,7 @@ export function systemWordSize(attributes: number): number {
 export function isWithinLimit(attributes: number, limit: number, offset: number, size: number): boolean {
   const first = offset >>> 0;
   if (!isExpandDown(attributes)) return first + size - 1 <= limit >>> 0;
-  return first > limit >>> 0 && first + size - 1 <= (attributes & Attribute.Big ? 0xffffffff : 0xffff);
+  return first > limit >>> 0 && first + size - 1 <= expandDownTop(attributes) >>> 0;
 }
 
 /** An entry of the GDT, LDT or IDT, as it was when read. */

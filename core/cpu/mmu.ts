@@ -1,7 +1,7 @@
 import { MAX_INT32, Seg, Slot } from '../layout.js';
 import { type DeviceWindow, type Memory, Watch } from '../memory.js';
 import type { Cpu } from './cpu.js';
-import { isExpandDown, isReadable, isWithinLimit, isWritable } from './descriptors.js';
+import { expandDownTop, isExpandDown, isReadable, isWithinLimit, isWritable } from './descriptors.js';
 import { Fault, GENERAL_PROTECTION, Vector } from './faults.js';
 import { Generation } from './models.js';
 import { Access, Page, Paging } from './paging.js';
@@ -11,8 +11,13 @@ const MISALIGNED = new Fault(Vector.Alignment, 0);
 /** By an operand's size, the bits of its address that the 486 wants clear. */
 const ALIGNMENTS: Readonly<Record<number, number>> = { 2: 1, 4: 3, 8: 7, 10: 7 };
 
+/** The fast path has only the offsets that are positive as signed numbers. */
+function offsetAfter(offset: number): number {
+  return offset < 0 || offset === MAX_INT32 ? MAX_INT32 : offset + 1;
+}
+
 /**
- * From segment and offset to memory. The fast path compares the offset with one number that the segment register
+ * From segment and offset to memory. The fast path compares the offset with two bounds that the segment register
  * caches; everything unusual (limits, rights, wraps, ROM, breakpoints) is arranged to fail that comparison and is
  * handled byte by byte on the slow path. Translated code has the same fast path, and leaves the rest to this class.
  */
@@ -42,7 +47,7 @@ export class Mmu {
 
   /** The physical address of an access that may take the fast path, or -1. */
   locate(seg: Seg, offset: number, size: number, end: Slot.ReadEnd | Slot.WriteEnd): number {
-    if (offset < 0 || offset > this.state[end + seg] - size) return -1;
+    if (offset < this.state[Slot.Start + seg] || offset > this.state[end + seg] - size) return -1;
     const address = (this.state[Slot.Base + seg] + offset) | 0;
     return this.paged ? this.lookUp(address, size, end === Slot.ReadEnd ? Access.Read : Access.Write) : address;
   }
@@ -129,9 +134,10 @@ export class Mmu {
     const { state } = this;
     const attributes = state[Slot.Attributes + seg];
     const limit = state[Slot.Limit + seg];
-    const limitEnd = limit < 0 || limit === MAX_INT32 ? MAX_INT32 : limit + 1;
-    state[Slot.LimitEnd + seg] =
-      isExpandDown(attributes) || attributes === 0 || this.cpu.checksAlignment ? 0 : limitEnd;
+    const expandsDown = isExpandDown(attributes);
+    const last = expandsDown ? expandDownTop(attributes) : limit;
+    state[Slot.Start + seg] = expandsDown ? offsetAfter(limit) : 0;
+    state[Slot.LimitEnd + seg] = attributes === 0 || this.cpu.checksAlignment ? 0 : offsetAfter(last);
     const room = state[Slot.LinearEnd] - (this.paged ? 0 : state[Slot.Base + seg] >>> 0);
     const end = Math.max(0, Math.min(state[Slot.LimitEnd + seg], room));
     const checked = this.cpu.usesDescriptors;

@@ -6,7 +6,7 @@ import type { FunctionBuilder, Label, Local } from '../wasm/function.js';
 import { i32, load, type Value } from '../wasm/value.js';
 import { FLAT_ACCESS, FlatField, flatEntry, flatField } from './flat-tlb.js';
 import type { Flow } from './flow.js';
-import { Mode, wholeBitOf } from './mode.js';
+import { Mode, mayExpandDown, wholeBitOf } from './mode.js';
 import { segmentSlot, throughTlb, tlbEntry, tlbMisses } from './state.js';
 import type { Step } from './step.js';
 
@@ -172,6 +172,7 @@ export class Locator {
       if (first.mask === -1) f.branch(exit, start.widen().add(length).above(end.widen()));
       else f.branch(exit, length === 1 ? start.aboveOrEqual(end) : start.add(length).above(end));
     }
+    if (mayExpandDown(mode)) f.branch(exit, start.below(segmentSlot(Slot.Start, first.seg)));
     if (first.mask !== -1 && (isWhole || span.count > 1) && (start.known ?? 0xffff) + length > 0x10000)
       f.branch(exit, start.above(0x10000 - length));
     address.set(segmentSlot(Slot.Base, first.seg).add(start));

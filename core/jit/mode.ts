@@ -18,8 +18,10 @@ export const enum Mode {
   WholeDs = 0x200,
   /** 32-bit code with paging, whose DS and SS are the same writable memory and begin at a page. See flat-tlb.ts. */
   Flat = 0x400,
-  /** For the quick loop: the code does for all values of the three bits above. */
-  General = 0x800,
+  /** A segment may expand down, as DS and SS do under Zortech's extender, so offsets are checked from below too. */
+  ExpandDown = 0x800,
+  /** For the quick loop: the code does for all values of the four bits above. */
+  General = 0x1000,
 }
 
 /** The bit of the mode that says whether a segment is whole, if it has one. */
@@ -42,11 +44,21 @@ function isFlat({ state, mmu, memory, codeSize }: Cpu): boolean {
   return mmu.paged && !memory.window && codeSize === 4 && isOne && end > 0 && (base & Page.OffsetMask) === 0;
 }
 
+/** The bits that only a mode with descriptors has. */
+function descriptorBits(cpu: Cpu): number {
+  for (let seg = Seg.ES; seg <= Seg.GS; seg++) if (cpu.state[Slot.Start + seg] !== 0) return Mode.ExpandDown;
+  return isFlat(cpu) ? Mode.Flat : 0;
+}
+
+export function mayExpandDown(mode: number): boolean {
+  return (mode & Mode.Descriptors) !== 0 && (mode & (Mode.ExpandDown | Mode.General)) !== 0;
+}
+
 export function modeOf(cpu: Cpu): number {
   const sizes = (cpu.codeSize === 4 ? Mode.Code32 : 0) | (cpu.stackMask === -1 ? Mode.Stack32 : 0);
   const common = sizes | (cpu.mmu.paged ? Mode.Paged : 0) | (cpu.memory.window ? Mode.Window : 0);
   if (!cpu.isProtected) return common | wholeBit(cpu, Seg.SS) | wholeBit(cpu, Seg.DS);
-  return common | cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors | (isFlat(cpu) ? Mode.Flat : 0));
+  return common | cpu.cpl | (cpu.isVirtual ? Mode.Virtual : Mode.Descriptors | descriptorBits(cpu));
 }
 
 /** A code segment in one mode: with an offset, all that decides how bytes are translated. No code is written for a base. */

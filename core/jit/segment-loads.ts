@@ -64,6 +64,7 @@ function setSegment(f: FunctionBuilder, seg: Value, selector: Value, descriptor:
   setSlot(f, Slot.Base, base, seg);
   setSlot(f, Slot.Limit, limit, seg);
   setSlot(f, Slot.Attributes, attributes, seg);
+  setSlot(f, Slot.Start, 0, seg);
   setSlot(f, Slot.LimitEnd, limitEnd, seg);
   const isPolled = base.sub(1).shr(4).below(slot(Slot.PolledBelow));
   setSlot(f, Slot.ReadEnd, rights.eq(Attribute.Code).or(isPolled).choose(0, end), seg);

@@ -11,7 +11,7 @@ import { Variant } from './variant.js';
 /** How many instructions the executors run for want of code before the loop is written again, by its size. */
 const PATIENCE = { least: 500, perForm: 40 };
 const RESEED_AFTER = 1000;
-const IGNORED_MODES = Mode.WholeDs | Mode.WholeSs | Mode.Flat;
+const IGNORED_MODES = Mode.WholeDs | Mode.WholeSs | Mode.Flat | Mode.ExpandDown;
 
 /** Whoever makes the regions that the quick loop runs. */
 export interface RegionMaker {

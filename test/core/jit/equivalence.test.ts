@@ -4,14 +4,15 @@ import fc from 'fast-check';
 import { Decoder } from '../../../core/cpu/decoder.ts';
 import { Instruction, Kind } from '../../../core/cpu/instruction.ts';
 import { MODELS } from '../../../core/cpu/models.ts';
+import { setSegment } from '../../../core/cpu/segments.ts';
 import { FpuAt } from '../../../core/fpu/layout.ts';
-import { Slot } from '../../../core/layout.ts';
+import { Seg, Slot } from '../../../core/layout.ts';
 import { Machine } from '../../../core/machine.ts';
 import { Seeds } from '../../../session/host/seeds.ts';
 import { ROOT } from '../../support/command.ts';
 import { attachEngine, ENGINES, memoryStore, regionsOf, runFor } from '../../support/engines.ts';
 import { fuzzing, randomSource } from '../../support/fuzz.ts';
-import { gate, IDT, loadProtected, PAGE_TABLE, poke, SELECTORS } from '../../support/protected.ts';
+import { descriptor, GDT, gate, IDT, loadProtected, PAGE_TABLE, poke, SELECTORS } from '../../support/protected.ts';
 
 const RUNS = 10;
 const CODE = 0x9000;
@@ -61,7 +62,16 @@ function scatterPages(machine, random) {
   machine.cpu.mmu.paging.flush();
 }
 
-function prepare(machine, seed, { cpu, bits, paging, user, scattered }) {
+/** Gives the data segments a lower bound that random offsets often pass. Memory holds selectors of both kinds. */
+function expandDown(machine, random, bits) {
+  const selector = SELECTORS[`DATA${bits}`];
+  const [limit, attributes] = [random(0x5000), bits === 32 ? 0x4097 : 0x97];
+  poke(machine, GDT + selector, descriptor(0, limit, attributes & 0xff, attributes >> 12));
+  for (const seg of [Seg.ES, Seg.SS, Seg.DS])
+    if (random(3)) setSegment(machine.cpu, seg, selector, 0, limit, attributes);
+}
+
+function prepare(machine, seed, { cpu, bits, paging, user, scattered, expandsDown }) {
   const random = randomSource(seed);
   const { bytes, starts } = randomCode(random, cpu, bits === 32 ? 4 : 2);
   const start = () => starts[random(starts.length)];
@@ -82,6 +92,7 @@ function prepare(machine, seed, { cpu, bits, paging, user, scattered }) {
       poke(machine, IDT + 8 * vector, gate(code, start(), bits === 32 ? 0xef : 0xe7));
     while (machine.cpu.eip < CODE) machine.step();
     if (scattered) scatterPages(machine, random);
+    if (expandsDown) expandDown(machine, random, bits);
   } else {
     for (let vector = 0; vector < 256; vector++) poke(machine, 4 * vector, [start()]);
     machine.setRegisters({ cs: 0, ip: CODE, ds: random(2) * 0x1000, es: random(2) * 0x1000, ss: 0x1000, sp: 0x8000 });
@@ -145,6 +156,8 @@ const MODES = {
   'a 386 in ring 3 with paging': { cpu: '386', bits: 32, paging: true, user: true },
   'a 386 with scattered pages': { cpu: '386', bits: 32, paging: true, scattered: true },
   'a 386 in 16-bit code with scattered pages': { cpu: '386', bits: 16, paging: true, scattered: true },
+  'a 286 with segments that expand down': { cpu: '286', bits: 16, expandsDown: true },
+  'a 386 with paged segments that expand down': { cpu: '386', bits: 32, paging: true, expandsDown: true },
 };
 
 const SEEDED_MODES = { 'real mode': {}, '32-bit DPMI clients': { bits: 32, user: true } };
