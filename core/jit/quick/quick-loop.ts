@@ -10,6 +10,11 @@ import { Variant } from './variant.js';
 
 /** How many instructions the executors run for want of code before the loop is written again, by its size. */
 const PATIENCE = { least: 500, perForm: 40 };
+/**
+ * A seed is given up this many times later. Its successor would run unoptimised for a second or more, and what a seed
+ * lacks is mostly rare, such as the address-size prefixes in an extender's own code.
+ */
+const SEED_PATIENCE = 15;
 const RESEED_AFTER = 1000;
 const IGNORED_MODES = Mode.WholeDs | Mode.WholeSs | Mode.Flat | Mode.ExpandDown;
 
@@ -76,7 +81,8 @@ export class QuickLoop implements InnerLoop {
     // The loop is about to count a visit to the next instruction, though no jump may ever go there.
     this.workshop.sites.discount(this.cpu.state[Slot.Base + Seg.CS] + this.cpu.eip + insn.length);
     if (++variant.misses === RESEED_AFTER) variant.reseed();
-    if (variant.misses >= patience.least + patience.perForm * variant.written) variant.rewrite();
+    const perForm = patience.perForm * (variant.isSeed ? SEED_PATIENCE : 1);
+    if (variant.misses >= patience.least + perForm * variant.written) variant.rewrite();
   }
 
   save(): void {

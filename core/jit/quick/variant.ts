@@ -119,6 +119,10 @@ export class Variant {
     this.misses = 0;
   }
 
+  get isSeed(): boolean {
+    return this.nextSeed !== undefined && this.written > 0;
+  }
+
   get codeSize(): number {
     return this.context.mode & Mode.Code32 ? 4 : 2;
   }

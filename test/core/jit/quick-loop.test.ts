@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Mode } from '../../../core/jit/mode.ts';
 import { MAX_TABLES } from '../../../core/jit/quick/shapes.ts';
-import { countFetches, machineFor, runReal } from '../../support/engines.ts';
+import { countFetches, machineFor, memoryStore, runReal } from '../../support/engines.ts';
 import { finishes } from '../../support/protected.ts';
 
 const ROUNDS = 1000;
@@ -54,6 +54,26 @@ describe('the quick loop', () => {
     const counter = countFetches(machine);
     expect(runReal(machine, source).bx).to.equal(3 * ROUNDS);
     expect([variant.loop, counter.fetches < 10]).to.eql([loop, true]);
+  });
+
+  it('puts up with what a seed lacks for longer than with a loop of its own, but not for ever', () => {
+    const repeat = (body, rounds) => `mov cx, ${rounds} | again: ${body} | loop again`;
+    const store = memoryStore();
+    const teacher = machineFor('interpreter', { extended: 0 }, { store });
+    runReal(teacher, repeat('add bx, 3 | inc si | dec di | neg dx | not bp', ROUNDS));
+    teacher.interpreter.innerLoop.save();
+    const [stored] = store.files.keys();
+    const seeds = { read: (name) => (name.endsWith('-0') ? store.read(stored) : undefined) };
+    const isRewritten = (host, rounds) => {
+      const machine = machineFor('interpreter', { extended: 0 }, host);
+      const variant = machine.interpreter.innerLoop.variantFor(0);
+      const before = variant.loop;
+      expect(runReal(machine, repeat('sub ax, 1', rounds)).ax).to.equal(0x10000 - rounds);
+      return variant.loop !== before;
+    };
+    expect(isRewritten({ store }, 50)).to.equal(true);
+    expect(isRewritten({ seeds }, 50)).to.equal(false);
+    expect(isRewritten({ seeds }, ROUNDS)).to.equal(true);
   });
 
   it('takes 32-bit code with paging', () => {
