@@ -36,11 +36,21 @@ const OLD = {
 };
 const ALL = { prefixes: ALL_PREFIXES, takes: () => true };
 
-/** For real mode, where most programs need only the first seed and a smaller one is loaded sooner; and for DPMI. */
+const CLIENT = Mode.Descriptors | Mode.Level;
+
+/** Each adds 2 MB to the package, so a mode is here only if real tools would otherwise have to learn it. */
 const SEEDS: readonly (readonly [mode: number, ...seeds: { prefixes: number[][]; takes: Test }[]])[] = [
+  // Most programs need only the first, and a smaller seed is loaded sooner.
   [0, OLD, ALL],
-  [Mode.Descriptors | Mode.Level, ALL],
-  [Mode.Descriptors | Mode.Level | Mode.Code32 | Mode.Stack32, ALL],
+  // FASM runs 32-bit code in real mode.
+  [Mode.Code32, ALL],
+  [CLIENT, ALL],
+  [CLIENT | Mode.Code32 | Mode.Stack32, ALL],
+  // Zortech's extender has 16-bit code on a 32-bit stack.
+  [CLIENT | Mode.Stack32, ALL],
+  // Under HX, and under CauseWay, whose own code is 16-bit.
+  [CLIENT | Mode.Paged | Mode.Code32 | Mode.Stack32, ALL],
+  [CLIENT | Mode.Paged | Mode.Stack32, ALL],
 ];
 
 /** Lists the shapes that have just some prefixes, and only the SIB bytes given. Each comes in the same objects. */

@@ -160,7 +160,11 @@ const MODES = {
   'a 386 with paged segments that expand down': { cpu: '386', bits: 32, paging: true, expandsDown: true },
 };
 
-const SEEDED_MODES = { 'real mode': {}, '32-bit DPMI clients': { bits: 32, user: true } };
+const SEEDED_MODES = {
+  'real mode': {},
+  '32-bit DPMI clients': { bits: 32, user: true },
+  'paged DPMI clients': { bits: 32, user: true, paging: true },
+};
 
 function expectSame({ states, memory }, expected, title) {
   for (const [slice, state] of states.entries())

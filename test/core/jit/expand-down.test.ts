@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { ENGINES } from '../../support/engines.ts';
+import { countFetches, ENGINES } from '../../support/engines.ts';
 import { descriptor, faults, finishes, Vector } from '../../support/protected.ts';
 
 /** Offsets from 1000h up are allowed. They lie clear of the tables and the code. */
@@ -61,17 +61,13 @@ for (const engine of ENGINES)
     if (engine === 'reference') return;
 
     it('is not left to the executors', () => {
-      let executed = 0;
-      const prepare = ({ interpreter: { fetcher } }) => {
-        const next = fetcher.next.bind(fetcher);
-        fetcher.next = () => {
-          executed++;
-          return next();
-        };
+      let counter = { fetches: Number.POSITIVE_INFINITY };
+      const prepare = (machine) => {
+        counter = countFetches(machine);
       };
       const loop = 'again: push ecx | add [2000h], ecx | pop ecx | dec ecx | jnz again';
       const source = `${load('ds')} | mov ss, ax | mov ecx, 5000 | ${loop} | mov ebx, [2000h]`;
       expect(finishes(engine, source, { ...down(), prepare }).ebx).to.equal((5000 * 5001) / 2);
-      expect(executed).to.be.below(500);
+      expect(counter.fetches).to.be.below(500);
     });
   });
