@@ -52,8 +52,9 @@ export interface Heat {
 
 export class Economy {
   private allowance = -WARMING_UP;
-  /** Since the last translation. */
+  /** The time in the quick loop since the last translation of any window: in all, and by window. */
   private interpreted = 0;
+  private shares = new WeakMap<Heat, number>();
 
   noteProgram(account: Account): void {
     const allowance = this.allowance + SHARE_OF_PAST * (account.earned - account.spent);
@@ -65,6 +66,7 @@ export class Economy {
   noteInterpreted(heat: Heat, account: Account, jumps: number): void {
     const time = Math.ceil(JUMP * jumps);
     this.interpreted += time;
+    this.shares.set(heat, this.shareOf(heat) + time);
     heat.recent += time;
     heat.notes.time += time;
     account.earned += time;
@@ -81,10 +83,11 @@ export class Economy {
   }
 
   /** The recent time matters too: it shows that each run will repay the loading, and that the usual paths are known. */
-  isWorthTranslating({ recent, notes }: Heat, instructions: number): boolean {
+  isWorthTranslating(heat: Heat, instructions: number): boolean {
+    const { recent, notes } = heat;
     const due = priceOf(TRANSLATING, instructions) * 2 ** Math.min(notes.translations, MAX_DOUBLINGS);
     if (recent >= SURE_BET.times * due + SURE_BET.more) return true;
-    if (recent >= Math.max(2 * due, DOMINANT * this.interpreted)) return true;
+    if (this.shareOf(heat) >= Math.max(2 * due, DOMINANT * this.interpreted)) return true;
     const isAffordable = this.allowance >= priceOf(TRANSLATING, instructions);
     return isAffordable && notes.time >= due && recent >= MARGIN * priceOf(LOADING, instructions);
   }
@@ -102,6 +105,11 @@ export class Economy {
   noteTranslation(heat: Heat, instructions: number): void {
     this.allowance -= priceOf(TRANSLATING, instructions);
     this.interpreted = heat.recent = heat.notes.time = 0;
+    this.shares = new WeakMap();
     heat.notes.translations++;
+  }
+
+  private shareOf(heat: Heat): number {
+    return this.shares.get(heat) ?? 0;
   }
 }
