@@ -26,8 +26,11 @@ const WARMING_UP = 60_000;
 const SURE_BET = { times: 3, more: 15_000 };
 /** Nor need one that has run for twice its price and has had this share of all the time, which no compiler's window has. */
 const DOMINANT = 0.8;
-/** The share of the time in the quick loop that may go on translating. About a quarter of that is waited for. */
-const SHARE = 0.25;
+/**
+ * The share of the time in the quick loop that may go on translating. A job that ends before it is repaid waits for over
+ * half of that, as the optimiser's thread slows the main one where cores are few.
+ */
+const SHARE = 0.16;
 /**
  * A program is likely to run for as long again as it has so far, so its earlier runs pay for as much as translations
  * would have saved them. On compilers that is this share.
